@@ -1,0 +1,23 @@
+package gmpls
+
+// Hop is one link of a route, named by its upstream end, with the label that
+// is used on it.
+type Hop struct {
+	Link  LinkID
+	Label Label
+}
+
+// Route is a strict explicit route.
+type Route struct {
+	Hops []Hop
+	To   RouterID
+}
+
+// Routers returns the nodes of the route, from its head to its tail.
+func (r Route) Routers() []RouterID {
+	routers := make([]RouterID, 0, len(r.Hops)+1)
+	for _, h := range r.Hops {
+		routers = append(routers, h.Link.Router)
+	}
+	return append(routers, r.To)
+}
