@@ -1,0 +1,61 @@
+package rsvpte
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"time"
+
+	"github.com/lightloom/lightloom/gmpls"
+)
+
+// MaxHops is the most links that a route can have.
+const MaxHops = 255
+
+// Config is what an engine is told. A zero timer or limit means its default.
+type Config struct {
+	Router    gmpls.RouterID
+	Grid      gmpls.Grid
+	Resources Resources
+	// Rand jitters refreshes and picks the first tunnel id.
+	Rand *rand.Rand
+
+	// Refresh is the period R of RFC 2205, section 3.7: 30 s.
+	Refresh time.Duration
+	// Retry is the wait before an unanswered Path, or a failed disconnect, is
+	// repeated: 25 ms. It doubles each time, up to 32 times its value.
+	Retry time.Duration
+	// SetupTimeout is how long a head end tries: 10 s.
+	SetupTimeout time.Duration
+	// SlowDevice is how long a Resv may wait for the device before the head end
+	// is told that it can start on its own cross-connects: 2 ms.
+	SlowDevice time.Duration
+	// MaxLSPs is the most LSPs that the node holds, in all roles: 16384. It
+	// cannot be above 65535.
+	MaxLSPs int
+}
+
+func (c Config) withDefaults() (Config, error) {
+	c.Refresh = cmp.Or(c.Refresh, 30*time.Second)
+	c.Retry = cmp.Or(c.Retry, 25*time.Millisecond)
+	c.SetupTimeout = cmp.Or(c.SetupTimeout, 10*time.Second)
+	c.SlowDevice = cmp.Or(c.SlowDevice, 2*time.Millisecond)
+	c.MaxLSPs = cmp.Or(c.MaxLSPs, 16384)
+	switch {
+	case c.Router == 0:
+		return c, errors.New("the router id is missing")
+	case c.Resources == nil:
+		return c, errors.New("the book of resources is missing")
+	case c.Rand == nil:
+		return c, errors.New("the random source is missing")
+	case c.Refresh < time.Millisecond || c.Refresh > 24*time.Hour:
+		return c, fmt.Errorf("a refresh period of %s is not between 1ms and 24h", c.Refresh)
+	case c.Retry < 0 || c.SetupTimeout < 0 || c.SlowDevice < 0:
+		return c, errors.New("a timer is negative")
+	case c.MaxLSPs < 0 || c.MaxLSPs > math.MaxUint16:
+		return c, fmt.Errorf("a limit of %d LSPs is not between 1 and %d", c.MaxLSPs, math.MaxUint16)
+	}
+	return c, c.Grid.Validate()
+}
