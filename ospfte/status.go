@@ -1,7 +1,10 @@
 package ospfte
 
 import (
+	"cmp"
 	"net/netip"
+	"slices"
+	"time"
 
 	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/ospfte/wire"
@@ -101,4 +104,44 @@ func (c *PacketCounts) count(t wire.Type) {
 	case wire.TypeLinkStateAck:
 		c.LinkStateAck++
 	}
+}
+
+// Status returns the router's interfaces and neighbours, in order of their ids.
+func (e *Engine) Status() Status {
+	s := Status{
+		Router: e.cfg.Router, Area: e.cfg.Area, Synchronised: e.Synchronised(), LSAs: len(e.db.entries),
+		Interfaces: []InterfaceStatus{}, Neighbours: []NeighbourStatus{},
+	}
+	for _, i := range e.ifaces {
+		status := InterfaceStatus{
+			ID: i.ID, Name: i.Name, State: i.state, Network: i.Network, Address: i.Address, MTU: i.MTU, Cost: i.Cost, Priority: i.Priority,
+			HelloMs: i.Timers.Hello.Milliseconds(), DeadMs: i.Timers.Dead.Milliseconds(), Authentication: i.Key.Algorithm, DR: i.dr, Backup: i.backup,
+		}
+		for _, m := range i.mismatches {
+			status.Mismatches = append(status.Mismatches, m.Mismatch)
+		}
+		s.Interfaces = append(s.Interfaces, status)
+		for _, n := range i.neighbours {
+			s.Neighbours = append(s.Neighbours, NeighbourStatus{
+				Interface: i.ID, Name: i.Name, Router: n.router, Address: n.addr, State: n.state, Reason: n.reason,
+				Priority: n.priority, Requested: len(n.requests), Unacknowledged: n.unacked.Len(),
+			})
+		}
+	}
+	slices.SortStableFunc(s.Neighbours, func(a, b NeighbourStatus) int {
+		return cmp.Or(cmp.Compare(a.Interface, b.Interface), cmp.Compare(a.Router, b.Router))
+	})
+	return s
+}
+
+// Database returns the LSAs' headers, in order of type, router and id.
+func (e *Engine) Database(now time.Time) []LSAStatus {
+	list := make([]LSAStatus, 0, len(e.db.entries))
+	for _, en := range e.db.sorted() {
+		list = append(list, LSAStatus{
+			Type: en.Type, ID: en.ID.Addr(), Router: en.Router, Interface: en.link,
+			Sequence: uint32(en.Sequence), AgeSeconds: int(en.header(now).Age), Checksum: en.Checksum, Length: int(en.Length),
+		})
+	}
+	return list
 }

@@ -1,0 +1,129 @@
+package ospfte
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"net/netip"
+	"strings"
+	"time"
+
+	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/ospfte/wire"
+)
+
+const (
+	maxSRLGs   = 1024
+	maxNameLen = 255 // of the Dynamic Hostname TLV
+	// packetMTU is what a packet-switching link's descriptor says it can carry.
+	packetMTU = 1500
+)
+
+// Advertise floods one of this router's TE links, in place of any that has the
+// same Local.Interface. A link that has not changed causes no new LSA.
+// Local.Router is taken to be this router.
+func (e *Engine) Advertise(now time.Time, link gmpls.TELink) error {
+	id := link.Local.Interface
+	switch {
+	case id == 0:
+		return errors.New("a TE link needs a local interface id")
+	case link.Remote.Router == 0:
+		return fmt.Errorf("TE link %d has no remote router", id)
+	case link.LocalAddr.Is6() || link.RemoteAddr.Is6():
+		return fmt.Errorf("TE link %d has an address that is not IPv4", id)
+	case len(link.SRLGs) > maxSRLGs:
+		return fmt.Errorf("TE link %d has %d SRLGs, and the limit is %d", id, len(link.SRLGs), maxSRLGs)
+	case !link.Free.Union(link.Restricted).Minus(e.cfg.Grid.All()).IsEmpty():
+		return fmt.Errorf("TE link %d has channels beyond the grid's %d", id, e.cfg.Grid.Channels)
+	}
+	if e.begin(now) {
+		e.want(e.teKey(e.te.instanceOf(id)), wire.TE{Link: encodeLink(link, e.cfg.Grid)}.Append(nil))
+		e.advertiseAddress()
+	}
+	return nil
+}
+
+// Withdraw flushes the TE link with a local interface id, if there is one.
+func (e *Engine) Withdraw(now time.Time, id gmpls.InterfaceID) {
+	if instance, ok := e.te.instances[id]; e.begin(now) && ok {
+		delete(e.te.instances, id)
+		delete(e.te.taken, instance)
+		e.want(e.teKey(instance), nil)
+	}
+}
+
+// SetNode floods what this router says of itself. A node that has not changed
+// causes no new LSA. Its Router is taken to be this router.
+func (e *Engine) SetNode(now time.Time, node gmpls.TENode) error {
+	if len(node.Name) > maxNameLen || strings.ContainsRune(node.Name, 0) {
+		return fmt.Errorf("a node's name has at most %d bytes, none of them zero", maxNameLen)
+	}
+	if p := node.AddDrop; p != nil && (p.Free < 0 || p.Free > p.Total || p.Total > math.MaxInt32) {
+		return fmt.Errorf("a node cannot have %d of %d add/drop ports free", p.Free, p.Total)
+	}
+	info := wire.RouterInfo{Capabilities: wire.CapableTE | wire.CapableStubRouter, Hostname: node.Name, AddDrop: node.AddDrop}
+	if node.PCE.IsValid() {
+		info.PCE = &wire.PCED{Addresses: []netip.Addr{node.PCE.Unmap()}, Scope: wire.ScopeIntraArea}
+	}
+	if e.begin(now) {
+		e.want(e.ownKey(wire.LSOpaqueArea, wire.OpaqueID(wire.OpaqueRouterInfo, 0)), info.Append(nil))
+		e.advertiseAddress()
+	}
+	return nil
+}
+
+// advertiseAddress originates the Router Address TLV, which RFC 3630 wants in
+// exactly one LSA of every router that does traffic engineering.
+func (e *Engine) advertiseAddress() {
+	e.want(e.teKey(0), wire.TE{RouterAddress: e.cfg.Router.Addr()}.Append(nil))
+}
+
+func (e *Engine) teKey(instance uint32) lsaKey {
+	return e.ownKey(wire.LSOpaqueArea, wire.OpaqueID(wire.OpaqueTE, instance))
+}
+
+// instanceOf gives a link its interface id as its instance where that fits and
+// is free, so that a restarted router replaces its old LSAs one for one.
+func (t *teState) instanceOf(id gmpls.InterfaceID) uint32 {
+	instance, ok := t.instances[id]
+	if ok {
+		return instance
+	}
+	for instance = uint32(id) & wire.MaxInstance; instance == 0 || t.taken[instance]; {
+		instance = (instance + 1) & wire.MaxInstance
+	}
+	t.instances[id], t.taken[instance] = instance, true
+	return instance
+}
+
+func encodeLink(l gmpls.TELink, grid gmpls.Grid) *wire.Link {
+	w := &wire.Link{
+		Type: wire.LinkPointToPoint, ID: wire.LSID(l.Remote.Router), LocalID: l.Local.Interface, RemoteID: l.Remote.Interface,
+		Metric: l.Metric, MaxBandwidth: l.MaxBandwidth, MaxReservable: l.MaxReservable, Unreserved: l.Unreserved,
+		Colours: l.Colours, Protection: l.Protection, SRLGs: l.SRLGs, Fibre: l.Fibre,
+	}
+	if l.LocalAddr.IsValid() {
+		w.LocalAddrs = []netip.Addr{l.LocalAddr}
+	}
+	if l.RemoteAddr.IsValid() {
+		w.RemoteAddrs = []netip.Addr{l.RemoteAddr}
+	}
+	// Only a WSON-LSC descriptor can hold labels (RFC 7688, section 3), so a
+	// link of another type that has channels gets a second descriptor.
+	if l.Switching != 0 {
+		w.Capabilities = []wire.Capability{{Switching: l.Switching, Encoding: l.Encoding, MaxLSP: l.MaxLSP, MTU: packetMTU}}
+	}
+	if grid.Channels > 0 && (l.Switching.IsLambda() || !l.Free.IsEmpty()) {
+		if l.Switching != gmpls.SwitchingWSON {
+			w.Capabilities = append(w.Capabilities, wire.Capability{Switching: gmpls.SwitchingWSON, Encoding: gmpls.EncodingLambda, MaxLSP: l.MaxLSP})
+		}
+		w.Capabilities[len(w.Capabilities)-1].Available = []wire.PriorityLabels{{Priorities: wire.AllPriorities, Labels: wire.BitmapOf(grid, l.Free)}}
+	}
+	if !l.Restricted.IsEmpty() {
+		w.Restrictions = []wire.Restriction{{
+			Matrix: wire.WholePort, Type: wire.RestrictSimpleLabel,
+			Switching: gmpls.SwitchingWSON, Encoding: gmpls.EncodingLambda, Labels: wire.BitmapOf(grid, l.Restricted),
+		}}
+	}
+	return w
+}

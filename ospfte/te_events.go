@@ -1,0 +1,177 @@
+package ospfte
+
+import (
+	"cmp"
+	"net/netip"
+	"slices"
+
+	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/ospfte/wire"
+)
+
+type teState struct {
+	// The instances of our own links.
+	instances map[gmpls.InterfaceID]uint32
+	taken     map[uint32]bool
+	// What each LSA says of its router, in order of LSA.
+	nodes map[gmpls.RouterID][]nodePart
+}
+
+type nodePart struct {
+	lsa  wire.LSAKey
+	node gmpls.TENode
+}
+
+func newTEState() teState {
+	return teState{instances: map[gmpls.InterfaceID]uint32{}, taken: map[uint32]bool{}, nodes: map[gmpls.RouterID][]nodePart{}}
+}
+
+// updateTE reports a change in an LSA's contents. Old is the instance that it
+// replaces, or nil. An LSA that cannot be read is flooded like any other, and
+// says nothing here.
+func (e *Engine) updateTE(old, en *entry) {
+	kind, instance := en.ID.Opaque()
+	var node *gmpls.TENode
+	var err error
+	switch {
+	case kind == wire.OpaqueTE && en.Type == wire.LSOpaqueArea:
+		var te wire.TE
+		te, err = en.te()
+		if key := (Key{en.Router, instance}); te.Link != nil {
+			e.emit(LinkUpdated{Key: key, Link: decodeLink(en.Router, te.Link, e.cfg.Grid)})
+		} else if was, _ := old.te(); was.Link != nil { // a fault in old was counted when it came
+			e.emit(LinkRemoved{Key: key, Link: decodeLink(en.Router, was.Link, e.cfg.Grid)})
+		}
+		if te.RouterAddress.IsValid() {
+			node = new(gmpls.TENode)
+		}
+	case kind == wire.OpaqueRouterInfo && (en.Type == wire.LSOpaqueArea || en.Type == wire.LSOpaqueAS):
+		if !en.maxAged() {
+			node, err = decodeNode(en.Body)
+		}
+	default:
+		return
+	}
+	if err != nil {
+		e.counters.Malformed++
+	}
+	e.updateNode(en.LSAKey, node)
+}
+
+// te reads a TE LSA. One that is absent or at MaxAge says nothing.
+func (en *entry) te() (wire.TE, error) {
+	if en == nil || en.maxAged() {
+		return wire.TE{}, nil
+	}
+	return wire.ParseTE(en.Body)
+}
+
+// updateNode sets, or with nil removes, what one LSA says of its router.
+func (e *Engine) updateNode(lsa wire.LSAKey, node *gmpls.TENode) {
+	parts := e.te.nodes[lsa.Router]
+	at, had := slices.BinarySearchFunc(parts, lsa, func(p nodePart, k wire.LSAKey) int { return p.lsa.Compare(k) })
+	if !had && node == nil {
+		return
+	}
+	existed, was := len(parts) > 0, mergeNode(lsa.Router, parts)
+	if had {
+		parts = slices.Delete(parts, at, at+1)
+	}
+	if node != nil {
+		parts = slices.Insert(parts, at, nodePart{lsa, *node})
+	}
+	e.te.nodes[lsa.Router] = parts
+	switch is := mergeNode(lsa.Router, parts); {
+	case len(parts) == 0:
+		delete(e.te.nodes, lsa.Router)
+		e.emit(NodeRemoved{Key: Key{Router: lsa.Router}, Node: was})
+	case !existed || !sameNode(was, is):
+		e.emit(NodeUpdated{Key: Key{Router: lsa.Router}, Node: is})
+	}
+}
+
+func mergeNode(router gmpls.RouterID, parts []nodePart) gmpls.TENode {
+	n := gmpls.TENode{Router: router}
+	for _, p := range parts {
+		n.Name, n.AddDrop, n.PCE = cmp.Or(n.Name, p.node.Name), cmp.Or(n.AddDrop, p.node.AddDrop), cmp.Or(n.PCE, p.node.PCE)
+	}
+	return n
+}
+
+func sameNode(a, b gmpls.TENode) bool {
+	if a.AddDrop != nil && b.AddDrop != nil && *a.AddDrop == *b.AddDrop {
+		a.AddDrop = b.AddDrop
+	}
+	return a == b
+}
+
+func decodeNode(body []byte) (*gmpls.TENode, error) {
+	info, err := wire.ParseRouterInfo(body)
+	if err != nil {
+		return nil, err
+	}
+	node := &gmpls.TENode{Name: info.Hostname, AddDrop: info.AddDrop}
+	if pce := info.PCE; pce != nil && pce.Scope&wire.ScopeIntraArea != 0 {
+		node.PCE = pce.Addresses[max(slices.IndexFunc(pce.Addresses, netip.Addr.Is4), 0)]
+	}
+	return node, nil
+}
+
+func decodeLink(router gmpls.RouterID, w *wire.Link, grid gmpls.Grid) gmpls.TELink {
+	l := gmpls.TELink{
+		Local: gmpls.LinkID{Router: router, Interface: w.LocalID}, Remote: gmpls.LinkID{Interface: w.RemoteID},
+		LocalAddr: cmp.Or(w.LocalAddrs...), RemoteAddr: cmp.Or(w.RemoteAddrs...),
+		Metric: w.Metric, MaxBandwidth: w.MaxBandwidth, MaxReservable: w.MaxReservable, Unreserved: w.Unreserved,
+		Colours: w.Colours, Protection: w.Protection, SRLGs: w.SRLGs, Fibre: w.Fibre,
+		// A link with no descriptor is one of plain MPLS traffic engineering.
+		Switching: gmpls.SwitchingPacket, Encoding: gmpls.EncodingPacket, MaxLSP: w.Unreserved,
+	}
+	if w.Type == wire.LinkPointToPoint {
+		l.Remote.Router = gmpls.RouterID(w.ID)
+	} else { // a multi-access link leads to no one router
+		l.RemoteAddr = cmp.Or(l.RemoteAddr, w.ID.Addr())
+	}
+	if len(w.Capabilities) > 0 {
+		c := w.Capabilities[0]
+		l.Switching, l.Encoding, l.MaxLSP = c.Switching, c.Encoding, c.MaxLSP
+	}
+	for _, c := range w.Capabilities {
+		l.Free = l.Free.Union(freeChannels(c.Available, grid))
+	}
+	restricted := false
+	for _, r := range w.Restrictions {
+		if r.Matrix == wire.WholePort && r.HasLabels() {
+			l.Restricted, restricted = l.Restricted.Union(r.Labels.Channels(grid)), true
+		}
+	}
+	if restricted && l.Restricted.IsEmpty() { // an empty Restricted would read as no restriction
+		l.Free = gmpls.ChannelSet{}
+	}
+	return l
+}
+
+// freeChannels returns what is available at the lowest priority advertised,
+// which is what can be had without pre-empting. Inclusive sets add up, and
+// exclusive ones take away from them or, if there are none, from the grid.
+func freeChannels(sets []wire.PriorityLabels, grid gmpls.Grid) gmpls.ChannelSet {
+	var advertised wire.PriorityMask
+	for _, s := range sets {
+		advertised |= s.Priorities
+	}
+	lowest := advertised & -advertised
+	var included gmpls.ChannelSet
+	allowed, inclusive := grid.All(), false
+	for _, s := range sets {
+		switch {
+		case s.Priorities&lowest != lowest:
+		case s.Labels.Excludes():
+			allowed = allowed.Intersect(s.Labels.Channels(grid))
+		default:
+			included, inclusive = included.Union(s.Labels.Channels(grid)), true
+		}
+	}
+	if inclusive || len(sets) == 0 {
+		return allowed.Intersect(included)
+	}
+	return allowed
+}
