@@ -1,154 +1,122 @@
-// Package rsvpte signals lightpaths with RSVP-TE.
+// Package rsvpte signals lightpaths with GMPLS RSVP-TE (RFC 2205, 3209, 3473).
+//
+// An Engine is one node's signalling state. It does no I/O and has no clock: the
+// caller feeds it datagrams, requests, finished device operations and the time,
+// and collects what it wants done with Flush. Routes come from the caller, and
+// links, channels and ports from the caller's Resources. An Engine is not safe
+// for concurrent use.
 package rsvpte
 
 import (
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/internal/timer"
 	"github.com/lightloom/lightloom/rsvpte/wire"
 )
 
 // Engine is one node's RSVP-TE.
-type Engine struct{ cfg Config }
+type Engine struct {
+	cfg Config
 
-// Output is what the inputs since the last Flush have caused. It is the caller's to keep.
+	lsps     map[Owner]*lsp // all but those being removed
+	heads    map[Key]*lsp   // the latest attempt of each local request, until Removed
+	waiting  []*lsp         // in order of arrival
+	removing []*lsp
+	freed    bool // whether the waiting are worth another try
+	departed departures
+
+	operations    map[OperationID]*lsp
+	lastOperation OperationID
+	numbered      bool
+	lastTunnel    wire.TunnelID
+	lastLSP       wire.LSPID
+
+	timers   timer.Queue[*lsp]
+	out      Output
+	counters Counters
+}
+
+// Output is what the inputs since the last Flush have caused. It is the
+// caller's to keep.
 type Output struct {
+	// Operations must reach the device in this order, after those of any
+	// earlier Output. Each is answered with Done.
 	Operations []Operation
-	Datagrams  []gmpls.Datagram
-	Events     []Event
+	// Datagrams go from the router id to a neighbour's, by the routing table.
+	Datagrams []gmpls.Datagram
+	Events    []Event
 }
 
-// OperationID names an operation in Done.
-type OperationID uint64
-
-// Action is what an operation does.
-type Action string
-
-// Actions.
-const (
-	Connect    Action = "connect"
-	Disconnect Action = "disconnect"
-)
-
-// Operation is work for the device.
-type Operation struct {
-	ID            OperationID
-	Action        Action
-	Key           Key
-	CrossConnects []gmpls.CrossConnect
-}
-
-// Request asks for an LSP from this node.
-type Request struct {
-	Name                    string
-	Route                   gmpls.Route
-	IngressPort, EgressPort gmpls.InterfaceID
-	Unidirectional          bool
-}
-
-// Role is a node's place on an LSP.
-type Role string
-
-// Roles.
-const (
-	Head    Role = "head"
-	Transit Role = "transit"
-	Tail    Role = "tail"
-)
-
-// State is how far an LSP has come at a node.
-type State string
-
-// States.
-const (
-	StateWaiting   State = "waiting"
-	StateSettingUp State = "setting-up"
-	StateUp        State = "up"
-	StateRemoving  State = "removing"
-)
-
-// Side is where an LSP enters or leaves a node.
-type Side struct {
-	Link      gmpls.InterfaceID `json:"link,omitempty"`
-	Port      gmpls.InterfaceID `json:"port"`
-	Neighbour gmpls.RouterID    `json:"neighbour,omitempty"`
-	Slot      gmpls.Slot        `json:"slot,omitzero"`
-	Label     gmpls.Label       `json:"-"`
-}
-
-// RecordedHop is one link of a recorded route.
-type RecordedHop struct {
-	Link    gmpls.LinkID  `json:"link"`
-	Channel gmpls.Channel `json:"channel"`
-}
-
-// Status is an LSP as one node sees it.
-type Status struct {
-	Key           Key                  `json:"key"`
-	LSP           wire.LSPID           `json:"lsp_id"`
-	Name          string               `json:"name"`
-	Role          Role                 `json:"role"`
-	State         State                `json:"state"`
-	Bidirectional bool                 `json:"bidirectional"`
-	Channel       gmpls.Channel        `json:"channel"`
-	In            Side                 `json:"in"`
-	Out           Side                 `json:"out"`
-	Route         []RecordedHop        `json:"route"`
-	CrossConnects []gmpls.CrossConnect `json:"cross_connects"`
-	Faults        []Failure            `json:"faults,omitempty"`
-}
-
-// Counters count messages.
-type Counters struct {
-	Malformed uint64 `json:"malformed"`
-	Dropped   uint64 `json:"dropped"`
-}
-
-// New returns an engine.
+// New returns an engine that holds no LSP.
 func New(cfg Config) (*Engine, error) {
 	cfg, err := cfg.withDefaults()
-	return &Engine{cfg}, err
+	if err != nil {
+		return nil, fmt.Errorf("rsvpte: %w", err)
+	}
+	return &Engine{cfg: cfg, lsps: map[Owner]*lsp{}, heads: map[Key]*lsp{}, operations: map[OperationID]*lsp{}}, nil
 }
 
-// Setup starts an LSP. After an error (a Failure, unless the request itself is wrong) nothing is reserved and no event follows.
-func (e *Engine) Setup(now time.Time, r Request) (Key, error) { return Key{}, errors.ErrUnsupported }
+// Receive takes an RSVP message.
+func (e *Engine) Receive(now time.Time, d gmpls.Datagram) {
+	m, err := wire.Parse(d.Payload)
+	if err != nil {
+		e.counters.Malformed++
+		if fault, ok := errors.AsType[*wire.Error](err); ok && fault.Problem != (wire.Problem{}) {
+			e.reject(m, e.refuse(fault.Problem, "%v", fault.Err))
+		}
+		return
+	}
+	e.counters.Received.count(m.Type())
+	handle, ok := handlers[m.Type()]
+	if !ok {
+		e.counters.Dropped++
+		return
+	}
+	c, r := e.read(m)
+	switch {
+	case r != nil:
+		e.counters.Dropped++
+		e.reject(m, r)
+	case !c.complete():
+		e.counters.Malformed++
+	case !handle(e, now, c):
+		e.counters.Dropped++
+	}
+	e.wake(now)
+}
 
-// Teardown removes an LSP that starts here, and reports whether there is one.
-func (e *Engine) Teardown(now time.Time, key Key) bool { return false }
-
-// Receive takes a datagram.
-func (e *Engine) Receive(now time.Time, d gmpls.Datagram) {}
-
-// Done takes the result of an operation.
-func (e *Engine) Done(now time.Time, id OperationID, err error) {}
-
-// PortFailed says that a fibre port is dark.
-func (e *Engine) PortFailed(now time.Time, port gmpls.InterfaceID) {}
-
-// PortRestored says that a fibre port has light again.
-func (e *Engine) PortRestored(now time.Time, port gmpls.InterfaceID) {}
-
-// Resync refreshes at once the LSPs towards a neighbour that may have restarted.
-func (e *Engine) Resync(now time.Time, neighbour gmpls.RouterID) {}
-
-// Impairment returns why an LSP that starts here carries no light, if it does not.
-func (e *Engine) Impairment(key Key) (Failure, bool) { return Failure{}, false }
-
-// Tick runs what is due.
-func (e *Engine) Tick(now time.Time) {}
+// handlers report whether the message was of any use.
+var handlers = map[wire.Type]func(*Engine, time.Time, *contents) bool{
+	wire.TypePath:     (*Engine).receivePath,
+	wire.TypeResv:     (*Engine).receiveResv,
+	wire.TypePathErr:  (*Engine).receivePathErr,
+	wire.TypeResvErr:  (*Engine).receiveResvErr,
+	wire.TypePathTear: (*Engine).receivePathTear,
+	wire.TypeResvTear: (*Engine).receiveResvTear,
+}
 
 // Flush hands over the output.
-func (e *Engine) Flush(now time.Time) Output { return Output{} }
+func (e *Engine) Flush(time.Time) Output {
+	out := e.out
+	e.out = Output{}
+	return out
+}
 
-// Deadline returns when Tick is next due.
-func (e *Engine) Deadline() time.Time { return time.Time{} }
+func (e *Engine) emit(event Event) { e.out.Events = append(e.out.Events, event) }
 
-// Counters returns the counters.
-func (e *Engine) Counters() Counters { return Counters{} }
+func body(objects []wire.Object) wire.Body { return wire.Body{SendTTL: 64, Objects: objects} }
 
-// LSPs returns every LSP at this node.
-func (e *Engine) LSPs() []Status { return nil }
-
-// LSP returns the LSP that starts here under a key.
-func (e *Engine) LSP(key Key) (Status, bool) { return Status{}, false }
+// send addresses the neighbour itself (RFC 3473, section 10.2).
+func (e *Engine) send(to gmpls.RouterID, m wire.Message) {
+	const usual = 384
+	b, err := wire.Append(make([]byte, 0, usual), m)
+	if err != nil { // a neighbour's objects left no room for ours
+		e.counters.Dropped++
+		return
+	}
+	e.counters.Sent.count(m.Type())
+	e.out.Datagrams = append(e.out.Datagrams, gmpls.Datagram{Src: e.cfg.Router.Addr(), Dst: to.Addr(), Payload: b})
+}

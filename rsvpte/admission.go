@@ -1,0 +1,243 @@
+package rsvpte
+
+import (
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/rsvpte/wire"
+)
+
+// plan is where an LSP would run through this node.
+type plan struct {
+	step
+	// in and out have no components where the LSP starts or ends here. Otherwise
+	// in has the one that the upstream node chose.
+	in, out Link
+	// allowed holds the channels that the label set and the route leave.
+	allowed gmpls.ChannelSet
+	// wanted is the upstream or else the suggested label's channel, or none.
+	wanted gmpls.Channel
+	// fixed is set if no other channel will do.
+	fixed bool
+}
+
+const noChannel gmpls.Channel = -1
+
+func (e *Engine) full() *refusal {
+	if len(e.lsps)+len(e.removing) < e.cfg.MaxLSPs {
+		return nil
+	}
+	return e.refuse(limitProblem, "the node is at its limit of %d LSPs", e.cfg.MaxLSPs)
+}
+
+// start admits an LSP that holds nothing yet, or fails it.
+func (e *Engine) start(now time.Time, l *lsp) {
+	if r := e.admit(now, l); r != nil {
+		e.fail(now, l, r)
+	}
+}
+
+// admit books an LSP's resources and sends it on, or has it wait. It does not
+// go on before an earlier LSP's cross-connects are gone, so whatever node has a
+// Path knows that the channel is clean all the way from the head end.
+func (e *Engine) admit(now time.Time, l *lsp) *refusal {
+	p, r := e.plan(l)
+	if r != nil {
+		return r
+	}
+	channel, r := e.chooseChannel(now, l, &p)
+	if r != nil {
+		return r
+	}
+	booked := false
+	if channel != noChannel {
+		if booked, r = e.book(l, &p, channel); r != nil {
+			return r
+		}
+	}
+	if !booked {
+		if l.state != StateWaiting {
+			l.state, e.waiting = StateWaiting, append(e.waiting, l)
+		}
+		e.schedule(l)
+		return nil
+	}
+	e.stopWaiting(l)
+	l.state, l.onward, l.routeBooked = StateSettingUp, p.onward, l.role == Tail
+	if l.role == Head && l.origin.firstPath.IsZero() {
+		l.origin.firstPath = now
+	}
+	if l.role != Tail {
+		l.unanswered = now
+		e.sendPath(now, l)
+	}
+	e.advance(now, l)
+	return nil
+}
+
+func (e *Engine) stopWaiting(l *lsp) {
+	if l.state == StateWaiting {
+		e.waiting = slices.DeleteFunc(e.waiting, func(w *lsp) bool { return w == l })
+		l.due[admission] = time.Time{}
+	}
+}
+
+// wake gives the waiting LSPs another try once something has been freed.
+func (e *Engine) wake(now time.Time) {
+	for e.freed {
+		e.freed = false
+		for _, l := range slices.Clone(e.waiting) {
+			if l.state == StateWaiting {
+				e.start(now, l)
+			}
+		}
+	}
+}
+
+func (e *Engine) plan(l *lsp) (p plan, r *refusal) {
+	if l.role != Head {
+		if p.in, r = e.arrival(l.path); r != nil {
+			return p, r
+		}
+	}
+	if p.step, r = e.follow(l.path, p.in.ID); r != nil {
+		return p, r
+	}
+	if l.role != Tail {
+		if p.out, r = e.departure(p.step); r != nil {
+			return p, r
+		}
+	}
+	return p, e.constrain(&p, l.path)
+}
+
+// dataLink returns the upstream node's name for the port (RFC 4201, section 2.3).
+func (c *contents) dataLink() (port gmpls.LinkID, ok bool) {
+	for _, tlv := range c.hop.TLVs {
+		if index, is := tlv.(wire.InterfaceIndex); is {
+			if ok && port != gmpls.LinkID(index) {
+				return port, false
+			}
+			port, ok = gmpls.LinkID(index), true
+		}
+	}
+	return port, ok
+}
+
+// arrival finds the component on which a Path asks for a label (RFC 3477,
+// section 4.1, and RFC 3473, section 2.1.1).
+func (e *Engine) arrival(p *contents) (Link, *refusal) {
+	remote, named := p.dataLink()
+	link, component, known := e.cfg.Resources.Facing(remote)
+	switch {
+	case p.request.Encoding != gmpls.EncodingLambda:
+		return link, e.refuse(wire.UnsupportedEncoding, "LSP encoding %d is not lambda", p.request.Encoding)
+	case !p.request.Switching.IsLambda():
+		return link, e.refuse(wire.BadSwitchingType, "the node switches wavelengths, not %s", p.request.Switching)
+	case !named:
+		return link, e.refuse(wire.UnknownInterfaceIndex, "the Path does not name one unnumbered data link")
+	case !known:
+		return link, e.refuse(wire.UnknownInterfaceIndex, "no link is known to come from %s", remote).forNow()
+	case component.Dark:
+		return link, e.refuse(wire.NoRoute, "the link from %s is down", remote).at(component.Port).forNow()
+	}
+	if len(link.Components) > 1 {
+		link.Components = []Component{component}
+	}
+	return link, nil
+}
+
+func (e *Engine) departure(s step) (Link, *refusal) {
+	link, ok := e.cfg.Resources.Link(s.exit)
+	if !ok {
+		return link, e.refuse(wire.BadStrictNode, "the node has no link %d", s.exit).forNow()
+	}
+	if len(s.onward) > 0 {
+		if named, loose := names(s.onward[0], link.Remote.Router); loose && !named {
+			return link, e.refuse(wire.BadLooseNode, "loose hops are not supported")
+		} else if !named {
+			return link, e.refuse(wire.BadStrictNode, "link %d leads to %s, which is not next on the route", s.exit, link.Remote.Router)
+		}
+	}
+	if !slices.ContainsFunc(link.Components, func(c Component) bool { return !c.Dark }) {
+		return link, e.refuse(wire.NoRoute, "link %d to %s is down", s.exit, link.Remote.Router).forNow()
+	}
+	return link, nil
+}
+
+// constrain applies the Path's labels to a plan.
+func (e *Engine) constrain(p *plan, path *contents) *refusal {
+	grid := e.cfg.Grid
+	p.allowed, p.wanted = path.labels, noChannel
+	if c, ok := grid.Channel(path.suggested); ok {
+		p.wanted = c
+	}
+	if !path.upstream.IsZero() {
+		c, ok := grid.Channel(path.upstream)
+		if !ok {
+			return e.refuse(wire.UnacceptableLabel, "the upstream label %s is not on the grid of %s", path.upstream, grid)
+		}
+		p.wanted, p.fixed = c, true
+	}
+	if !p.label.IsZero() {
+		c, ok := grid.Channel(p.label)
+		if !ok {
+			return e.refuse(wire.BadExplicitRoute, "the route's label %s is not on the grid of %s", p.label, grid)
+		}
+		if p.fixed && c != p.wanted {
+			return e.refuse(wire.BadExplicitRoute, "the node cannot convert channel %d to %d", p.wanted, c)
+		}
+		p.allowed, p.wanted, p.fixed = p.allowed.Intersect(gmpls.Channels(c)), c, true
+	}
+	return nil
+}
+
+// book takes a plan's ports and channel, or reports false to wait for an add/drop port.
+func (e *Engine) book(l *lsp, p *plan, channel gmpls.Channel) (bool, *refusal) {
+	var in, out side
+	in.directions, out.directions = l.directions()
+	if l.role != Transit {
+		end, port := &out, p.exit
+		if l.role == Head {
+			end, port = &in, l.origin.ingress
+		}
+		var err error
+		if end.port, err = e.cfg.Resources.BookAddDrop(port, end.directions, l.id); err != nil {
+			return false, e.lackOfPort(port, err)
+		}
+	}
+	l.channel, l.offered = channel, e.usable(l, p, e.booked)
+	for _, end := range [...]struct {
+		side *side
+		link *Link
+	}{{&in, &p.in}, {&out, &p.out}} {
+		for _, c := range end.link.Components {
+			if !c.Dark && !c.Unavailable.Has(channel) && e.cfg.Resources.Book(c.Port, end.side.directions, channel, l.id) {
+				*end.side = side{end.link.ID, c.Port, end.link.Remote, c.RemotePort, end.side.directions}
+				if end.side == &out && !l.bidirectional() { // the Resv's label must fit this very component
+					l.offered = l.offered.Minus(c.Unavailable).Minus(e.booked(c.Port, Outgoing)).With(channel)
+				}
+				break
+			}
+		}
+	}
+	l.in, l.out = in, out
+	if in.port == 0 || out.port == 0 {
+		return false, e.refuse(wire.LabelAllocationFailure, "channel %d could not be booked", channel)
+	}
+	return true, nil
+}
+
+// lackOfPort returns nil if the port is worth waiting for.
+func (e *Engine) lackOfPort(port gmpls.InterfaceID, err error) *refusal {
+	leaves := func(s side) bool { return s.link == 0 && s.port != 0 && (port == 0 || s.port == port) }
+	if !errors.Is(err, ErrNoSuchPort) && slices.ContainsFunc(e.removing, func(l *lsp) bool { return !l.stuck && (leaves(l.in) || leaves(l.out)) }) {
+		return nil
+	}
+	if port == 0 {
+		return e.refuse(wire.BandwidthUnavailable, "%v", err)
+	}
+	return e.refuse(wire.BandwidthUnavailable, "port %d: %v", port, err).at(port)
+}

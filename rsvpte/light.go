@@ -1,0 +1,130 @@
+package rsvpte
+
+import (
+	"slices"
+	"time"
+
+	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/internal/timer"
+	"github.com/lightloom/lightloom/rsvpte/wire"
+)
+
+// portLight is what a node has to say of the light at one of an LSP's ports.
+type portLight struct {
+	dark bool
+	// notices counts those sent since the last change.
+	notices int
+	due     time.Time
+}
+
+// fault is a dark port, as the head end knows it.
+type fault struct {
+	Failure
+	// expires is zero for the head end's own port.
+	expires time.Time
+}
+
+// quickNotices is how often a change is reported at short intervals, against loss.
+const quickNotices = 4
+
+// PortFailed says that a fibre port is dark. Its LSPs keep their state, and
+// their head ends are told. Keeping new LSPs off it is up to Resources.
+func (e *Engine) PortFailed(now time.Time, port gmpls.InterfaceID) { e.setLight(now, port, true) }
+
+// PortRestored says that a fibre port has light again.
+func (e *Engine) PortRestored(now time.Time, port gmpls.InterfaceID) { e.setLight(now, port, false) }
+
+// Impairment returns why an LSP that starts here carries no light, if it does not.
+func (e *Engine) Impairment(key Key) (Failure, bool) {
+	if l := e.heads[key]; l != nil && l.state == StateUp && len(l.origin.faults) > 0 {
+		return l.origin.faults[0].Failure, true
+	}
+	return Failure{}, false
+}
+
+func (e *Engine) setLight(now time.Time, port gmpls.InterfaceID, dark bool) {
+	for _, l := range e.sorted(func(l *lsp) bool { return l.in.port == port || l.out.port == port }) {
+		for i, s := range [...]side{l.in, l.out} {
+			if s.link == 0 || s.port != port || l.light[i].dark == dark {
+				continue
+			}
+			l.light[i] = portLight{dark: dark, due: now}
+			if l.role == Head {
+				e.noteLight(now, l, e.lightNotice(s, dark).Failure)
+			} else {
+				e.reportLight(now, l)
+			}
+		}
+	}
+	e.wake(now)
+}
+
+// lightNotice uses the error values of RFC 4872, section 19.
+func (e *Engine) lightNotice(s side, dark bool) *refusal {
+	if dark {
+		return e.refuse(wire.LSPLocallyFailed, "the fibre between port %d and %s is dark", s.port, s.remote.Router).at(s.port)
+	}
+	return e.refuse(wire.LSPRecovered, "the fibre between port %d and %s is lit", s.port, s.remote.Router).at(s.port)
+}
+
+// reportLight sends the notices that are due. Darkness is soft state at the head
+// end, so it is refreshed for as long as it lasts.
+func (e *Engine) reportLight(now time.Time, l *lsp) {
+	var next time.Time
+	for i, s := range [...]side{l.in, l.out} {
+		light := &l.light[i]
+		if !light.due.IsZero() && !light.due.After(now) {
+			e.sendPathErr(l.path, e.lightNotice(s, light.dark), 0)
+			switch light.notices++; {
+			case light.notices < quickNotices:
+				light.due = now.Add(e.cfg.Retry << (2 * (light.notices - 1)))
+			case light.dark:
+				light.due = e.nextRefresh(now)
+			default:
+				light.due = time.Time{}
+			}
+		}
+		next = timer.Earliest(next, light.due)
+	}
+	e.arm(l, lightNotice, next)
+}
+
+// noteLight takes a notice at the head end.
+func (e *Engine) noteLight(now time.Time, l *lsp, f Failure) {
+	o := l.origin
+	known := slices.IndexFunc(o.faults, func(k fault) bool { return k.Node == f.Node && k.Port == f.Port })
+	latest := fault{Failure: f}
+	if f.Node != e.cfg.Router {
+		latest.expires = now.Add(lifetime(e.cfg.Refresh))
+	}
+	switch {
+	case f.Problem == wire.LSPRecovered:
+		e.dropFaults(l, func(k fault) bool { return k.Node == f.Node && k.Port == f.Port })
+	case l.state != StateUp:
+		e.fail(now, l, &refusal{Failure: f})
+		return
+	case known >= 0:
+		o.faults[known] = latest
+	case len(o.faults) < 2*MaxHops:
+		if o.faults = append(o.faults, latest); len(o.faults) == 1 {
+			e.emit(Impaired{l.id.Key, l.name(), f})
+		}
+	}
+	e.expireFaults(now, l)
+}
+
+func (e *Engine) expireFaults(now time.Time, l *lsp) {
+	e.dropFaults(l, func(k fault) bool { return !k.expires.IsZero() && !k.expires.After(now) })
+	var next time.Time
+	for _, k := range l.origin.faults {
+		next = timer.Earliest(next, k.expires)
+	}
+	e.arm(l, faultExpiry, next)
+}
+
+func (e *Engine) dropFaults(l *lsp, gone func(fault) bool) {
+	had := len(l.origin.faults)
+	if l.origin.faults = slices.DeleteFunc(l.origin.faults, gone); had > 0 && len(l.origin.faults) == 0 {
+		e.emit(Restored{l.id.Key, l.name()})
+	}
+}

@@ -1,0 +1,81 @@
+package rsvpte
+
+import (
+	"slices"
+
+	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/rsvpte/wire"
+)
+
+// record puts this node on top of a recorded route (RFC 3209, section 4.4.3).
+// In a Resv too, a node records the link by which the LSP leaves it.
+func (e *Engine) record(l *lsp, below wire.RecordRoute) wire.RecordRoute {
+	route := make(wire.RecordRoute, 0, 3+len(below))
+	if l.role == Tail {
+		return appendTail(route, e.cfg.Router, l.out.port)
+	}
+	hop := e.ownHop(l)
+	if l.path.attribute.Flags&wire.LabelRecordingDesired == 0 {
+		hop.Label = gmpls.Label{}
+	}
+	return append(appendHop(route, hop, l.bidirectional()), below...)
+}
+
+func (e *Engine) ownHop(l *lsp) gmpls.Hop {
+	return gmpls.Hop{Link: gmpls.LinkID{Router: e.cfg.Router, Interface: l.out.link}, Label: e.cfg.Grid.Label(l.channel)}
+}
+
+// looped follows RFC 3209, section 4.4.4.
+func (e *Engine) looped(p *contents) bool {
+	return p.sender.Head == e.cfg.Router || slices.ContainsFunc(p.record, func(s wire.Subobject) bool {
+		mine, _ := names(s, e.cfg.Router)
+		return mine
+	})
+}
+
+// recordedRoute joins what the Path and the Resv have recorded. A hop whose
+// label was not recorded has the local one, since no node converts.
+func (e *Engine) recordedRoute(l *lsp) gmpls.Route {
+	route := gmpls.Route{To: l.id.Key.Tail}
+	own := e.ownHop(l)
+	add := func(record wire.RecordRoute) {
+		onHop := false
+		for _, s := range record {
+			switch s := s.(type) {
+			case wire.Unnumbered:
+				if onHop = s.Link.Router != route.To; onHop {
+					route.Hops = append(route.Hops, gmpls.Hop{Link: s.Link, Label: own.Label})
+				}
+			case wire.HopLabel:
+				if onHop && !s.Upstream {
+					route.Hops[len(route.Hops)-1].Label = s.Value
+				}
+			default:
+				onHop = false
+			}
+		}
+	}
+	add(l.path.record)
+	slices.Reverse(route.Hops)
+	if l.role != Tail {
+		route.Hops = append(route.Hops, own)
+	}
+	if l.resv != nil {
+		add(l.resv.record)
+	}
+	return route
+}
+
+// egressPort returns the port that the tail has recorded (RFC 4003, section 2.2), or zero.
+func (l *lsp) egressPort() gmpls.InterfaceID {
+	for _, s := range slices.Backward(l.resv.record) {
+		if u, ok := s.(wire.Unnumbered); ok {
+			arrival := u.Link == l.out.remote || u.Link == gmpls.LinkID{Router: l.out.remote.Router, Interface: l.out.remotePort}
+			if u.Link.Router != l.id.Key.Tail || arrival {
+				break
+			}
+			return u.Link.Interface
+		}
+	}
+	return 0
+}

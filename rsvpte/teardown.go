@@ -1,0 +1,129 @@
+package rsvpte
+
+import (
+	"time"
+
+	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/rsvpte/wire"
+)
+
+func (e *Engine) receivePathTear(now time.Time, c *contents) bool {
+	id := c.owner(c.sender)
+	l := e.lsps[id]
+	if l == nil { // it may have overtaken its Path
+		e.departed.add(id, departure{until: now.Add(e.stragglerTime())})
+		return false
+	}
+	if !l.comesFrom(c.hop.Address) {
+		return false
+	}
+	e.tear(now, l, c.forward)
+	return true
+}
+
+// tear removes an LSP here and downstream.
+func (e *Engine) tear(now time.Time, l *lsp, forward []wire.Object) {
+	e.sendPathTear(l, forward)
+	e.depart(now, l, nil)
+	e.remove(l)
+}
+
+func (e *Engine) expirePath(now time.Time, l *lsp) {
+	if l.state == StateUp {
+		e.sendResvTear(l, nil)
+	}
+	e.tear(now, l, nil)
+}
+
+func (e *Engine) sendPathTear(l *lsp, forward []wire.Object) {
+	if l.out.link != 0 {
+		objects := append([]wire.Object{l.path.session, e.downstreamHop(l)}, forward...)
+		e.send(l.out.remote.Router, wire.PathTear{Body: body(append(objects, l.path.sender, l.path.tspec))})
+	}
+}
+
+func (e *Engine) receiveResvTear(now time.Time, c *contents) (used bool) {
+	for _, f := range c.flows {
+		if l := e.fromDownstream(c, f); l != nil && l.resv != nil {
+			e.loseResv(now, l, e.timedOut("%s has withdrawn the reservation", c.hop.Address), c.forward)
+			used = true
+		}
+	}
+	return used
+}
+
+// loseResv withdraws the reservation upstream. The path state stays, and with it
+// the channel, until the head end tears it down or it expires.
+func (e *Engine) loseResv(now time.Time, l *lsp, r *refusal, forward []wire.Object) {
+	if l.role == Head {
+		e.fail(now, l, r)
+		return
+	}
+	if l.state == StateUp {
+		e.sendResvTear(l, forward)
+	}
+	l.state, l.resv, l.routeBooked, l.announced = StateSettingUp, nil, false, false
+	l.due[resvRefresh], l.due[resvExpiry], l.due[slowDevice] = time.Time{}, time.Time{}, time.Time{}
+	e.schedule(l)
+}
+
+func (e *Engine) sendResvTear(l *lsp, forward []wire.Object) {
+	r := l.reservation()
+	objects := append([]wire.Object{l.path.session, e.replyHop(l.path.hop)}, forward...)
+	e.send(l.path.hop.Address, wire.ResvTear{Body: body(append(objects, r.style, r.spec, r.filter))})
+}
+
+// remove ends an LSP's signalling, and starts on its cross-connects.
+func (e *Engine) remove(l *lsp) {
+	e.stopWaiting(l)
+	delete(e.lsps, l.id)
+	l.due = [timerKinds]time.Time{}
+	e.timers.Stop(l)
+	e.disconnect(l)
+}
+
+// departure is the memory of a removed LSP. With it a node repeats a lost
+// PathTear or PathErr, and keeps a straggling Path from bringing the LSP back.
+type departure struct {
+	until    time.Time
+	upstream gmpls.Label
+	refusal  *refusal // what was sent upstream, if anything
+}
+
+func (d departure) covers(now time.Time, p *contents) bool {
+	return now.Before(d.until) && (d.upstream.IsZero() || d.upstream == p.upstream)
+}
+
+// stragglerTime is long enough for two more retries from upstream.
+func (e *Engine) stragglerTime() time.Duration { return 2 * e.longestRetry() }
+
+func (e *Engine) depart(now time.Time, l *lsp, r *refusal) {
+	e.departed.add(l.id, departure{now.Add(e.stragglerTime()), l.path.upstream, r})
+}
+
+// departures keeps the latest maxDepartures.
+type departures struct {
+	byID  map[Owner]departure
+	order []Owner
+}
+
+const maxDepartures = 2048
+
+func (d *departures) find(id Owner) (departure, bool) {
+	found, ok := d.byID[id]
+	return found, ok
+}
+
+func (d *departures) add(id Owner, latest departure) {
+	if d.byID == nil {
+		d.byID = map[Owner]departure{}
+	}
+	if _, ok := d.byID[id]; !ok {
+		if len(d.order) == maxDepartures {
+			delete(d.byID, d.order[0])
+			d.order = d.order[1:]
+		}
+		d.order = append(d.order, id)
+	}
+	d.byID[id] = latest
+}

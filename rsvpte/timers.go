@@ -1,0 +1,99 @@
+package rsvpte
+
+import (
+	"time"
+
+	"github.com/lightloom/lightloom/internal/timer"
+)
+
+// timerKind is one of an LSP's deadlines. The queue holds the earliest of them.
+type timerKind int
+
+const (
+	pathExpiry timerKind = iota
+	resvExpiry
+	setupLimit
+	admission
+	pathRefresh
+	resvRefresh
+	slowDevice
+	lightNotice
+	faultExpiry
+	disconnectRetry
+	timerKinds
+)
+
+// Deadline returns when Tick is next due, or the zero time for never.
+func (e *Engine) Deadline() time.Time { return e.timers.Next() }
+
+// Tick runs what is due.
+func (e *Engine) Tick(now time.Time) {
+	for {
+		l, ok := e.timers.Pop(now)
+		if !ok {
+			break
+		}
+		for kind := range timerKinds {
+			if at := l.due[kind]; !at.IsZero() && !at.After(now) {
+				l.due[kind] = time.Time{}
+				e.fire(now, l, kind)
+			}
+		}
+		e.schedule(l)
+	}
+	e.wake(now)
+}
+
+func (e *Engine) fire(now time.Time, l *lsp, kind timerKind) {
+	switch kind {
+	case pathExpiry:
+		e.expirePath(now, l)
+	case resvExpiry:
+		e.loseResv(now, l, e.timedOut("%s has stopped refreshing the reservation", l.out.remote.Router), nil)
+	case setupLimit:
+		e.fail(now, l, e.timedOut("%s after %s", l.awaited(), e.cfg.SetupTimeout))
+	case admission:
+		e.start(now, l)
+	case pathRefresh:
+		e.sendPath(now, l)
+	case resvRefresh:
+		e.sendResv(now, l)
+	case slowDevice:
+		e.announce(l)
+	case lightNotice:
+		e.reportLight(now, l)
+	case faultExpiry:
+		e.expireFaults(now, l)
+	case disconnectRetry:
+		e.operate(l, Disconnect)
+	}
+}
+
+// arm sets one of an LSP's deadlines, or clears it if at is zero.
+func (e *Engine) arm(l *lsp, kind timerKind, at time.Time) {
+	l.due[kind] = at
+	e.schedule(l)
+}
+
+func (e *Engine) schedule(l *lsp) {
+	if at := timer.Earliest(l.due[:]...); at.IsZero() {
+		e.timers.Stop(l)
+	} else {
+		e.timers.Set(l, at)
+	}
+}
+
+// nextRefresh is between 0.5 and 1.5 periods away (RFC 2205, section 3.7).
+func (e *Engine) nextRefresh(now time.Time) time.Time {
+	return now.Add(e.cfg.Refresh/2 + time.Duration(e.cfg.Rand.Int64N(int64(e.cfg.Refresh))))
+}
+
+// lifetime is (K + 0.5) × 1.5 × R, with K = 3 (RFC 2205, section 3.7).
+func lifetime(refresh time.Duration) time.Duration { return refresh * 21 / 4 }
+
+func (e *Engine) longestRetry() time.Duration { return 32 * e.cfg.Retry }
+
+func (e *Engine) nextRetry(now time.Time, l *lsp) time.Time {
+	l.backoff = min(max(2*l.backoff, e.cfg.Retry), e.longestRetry(), e.cfg.Refresh)
+	return now.Add(l.backoff)
+}
