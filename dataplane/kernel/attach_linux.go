@@ -1,0 +1,103 @@
+package kernel
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/cilium/ebpf"
+	"github.com/vishvananda/netlink"
+
+	"github.com/lightloom/lightloom/dataplane"
+	"github.com/lightloom/lightloom/dataplane/internal/host"
+)
+
+const programName = "lightloom"
+
+func (t *tables) load(port dataplane.PortConfig) (*ebpf.Program, error) {
+	return ebpf.NewProgram(&ebpf.ProgramSpec{Name: programName, Type: ebpf.SchedCLS, Instructions: t.program(port)})
+}
+
+// tryProgram finds out now whether the kernel will take the programs, and not
+// when the first interface appears.
+func (t *tables) tryProgram() error {
+	p, err := t.load(dataplane.PortConfig{ID: 1, Kind: dataplane.Line})
+	if err != nil {
+		return err
+	}
+	return p.Close()
+}
+
+// Attach implements host.Forwarder. Replacing a filter loses no frame.
+func (t *tables) Attach(port dataplane.PortConfig, ifindex int) error {
+	if err := t.setExit(port, ifindex); err != nil || ifindex == 0 {
+		return err
+	}
+	place, err := host.Ingress(ifindex)
+	if err != nil {
+		return err
+	}
+	p, err := t.load(port)
+	if err != nil {
+		return err
+	}
+	defer p.Close()
+	place.Handle = 1
+	return netlink.FilterReplace(&netlink.BpfFilter{FilterAttrs: place, Fd: p.FD(), Name: programName, DirectAction: true})
+}
+
+// find takes over the maps of a program that is still on one of the ports.
+func (t *tables) find(ports []dataplane.PortConfig) error {
+	for _, port := range ports {
+		link, err := netlink.LinkByName(port.Interface)
+		if err != nil {
+			continue // it may come later
+		}
+		filters, err := netlink.FilterList(link, netlink.HANDLE_MIN_INGRESS)
+		if err != nil {
+			return fmt.Errorf("list the filters of %s: %w", port.Interface, err)
+		}
+		for _, f := range filters {
+			if f, ok := f.(*netlink.BpfFilter); ok && f.Name == programName {
+				if err := t.adopt(ebpf.ProgramID(f.Id)); err != nil {
+					// Not ErrRefused: another driver would forward each frame a second time.
+					return fmt.Errorf("take over the cross-connects on %s, which needs CAP_SYS_ADMIN: %s", port.Interface, err.Error())
+				}
+				return nil
+			}
+		}
+	}
+	return nil
+}
+
+func (t *tables) adopt(id ebpf.ProgramID) error {
+	p, err := ebpf.NewProgramFromID(id)
+	if err != nil {
+		return err
+	}
+	defer p.Close()
+	info, err := p.Info()
+	if err != nil {
+		return err
+	}
+	ids, _ := info.MapIDs()
+	for _, id := range ids {
+		m, err := ebpf.NewMapFromID(id)
+		if err != nil {
+			return err
+		}
+		switch info, err := m.Info(); {
+		case err == nil && info.Name == feedsName:
+			t.feeds = m
+		case err == nil && info.Name == selectsName:
+			t.selects = m
+		default:
+			if err := errors.Join(err, m.Close()); err != nil {
+				return err
+			}
+		}
+	}
+	if t.feeds == nil || t.selects == nil {
+		return errors.New("its maps are of another version")
+	}
+	return nil
+}
