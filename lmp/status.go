@@ -1,9 +1,12 @@
 package lmp
 
 import (
+	"cmp"
 	"net/netip"
+	"slices"
 
 	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/lmp/wire"
 )
 
 // Status is a node's resource map: its neighbours, and the ports, channels and
@@ -75,4 +78,64 @@ type Counters struct {
 	// Dropped messages were well formed, but from a stranger, out of order, out
 	// of place or beyond a limit.
 	Dropped uint64 `json:"dropped"`
+}
+
+// Status returns the resource map, with every list in ascending order.
+func (e *Engine) Status() Status {
+	s := Status{
+		Router: e.cfg.Router, Mode: e.cfg.Mode, Grid: e.cfg.Grid,
+		Neighbours: []NeighbourStatus{}, ControlChannels: []ControlChannelStatus{}, TELinks: []TELinkStatus{}, DataLinks: []DataLinkStatus{},
+	}
+	for _, n := range e.neighbours {
+		v := NeighbourStatus{Router: n.id, Up: n.up, Mode: Strict, TELinks: []gmpls.InterfaceID{}}
+		if n.extended {
+			v.Mode = Extended
+		}
+		for _, l := range e.linksTo(n) {
+			v.TELinks = append(v.TELinks, l.id)
+		}
+		s.Neighbours = append(s.Neighbours, v)
+	}
+	slices.SortFunc(s.Neighbours, func(a, b NeighbourStatus) int { return cmp.Compare(a.Router, b.Router) })
+	for _, c := range e.channels {
+		s.ControlChannels = append(s.ControlChannels, ControlChannelStatus{
+			ID: uint32(c.id), RemoteID: uint32(c.remoteID), Interface: c.via.id(), Neighbour: c.node(), Address: c.addr,
+			State: string(c.state), HelloMS: int(c.agreed.IntervalMS), HelloDeadMS: int(c.agreed.DeadMS),
+		})
+	}
+	slices.SortFunc(s.ControlChannels, func(a, b ControlChannelStatus) int { return cmp.Compare(a.ID, b.ID) })
+	for _, l := range e.links {
+		s.TELinks = append(s.TELinks, TELinkStatus{l.view(), string(l.state)})
+	}
+	for _, p := range e.ports {
+		v := DataLinkStatus{
+			Port: p.ID, Link: p.Link, Remote: p.far.port, Transmit: string(p.transmit), Receive: string(p.receive),
+			Problem: p.problem(), DarkChannels: p.darkChannels, Fibre: p.fibre(),
+			ControlWavelength: centre(p.ControlWavelength), RemoteControlWavelength: centre(gmpls.WordLabel(p.learnt.ControlWavelength)),
+		}
+		if p.Switching.IsLambda() {
+			v.Channels = e.cfg.Grid.All()
+		}
+		s.DataLinks = append(s.DataLinks, v)
+	}
+	return s
+}
+
+func centre(l gmpls.Label) gmpls.Frequency {
+	slot, _ := l.Slot()
+	return slot.Centre
+}
+
+// Counters returns a copy of the counters.
+func (e *Engine) Counters() Counters {
+	byName := func(counts []uint64) map[string]uint64 {
+		named := map[string]uint64{}
+		for t, n := range counts {
+			if n > 0 {
+				named[wire.Type(t).String()] = n
+			}
+		}
+		return named
+	}
+	return Counters{byName(e.sent[:]), byName(e.received[:]), e.retransmitted, e.malformed, e.dropped}
 }
