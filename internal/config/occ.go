@@ -1,0 +1,193 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"net/netip"
+
+	"github.com/lightloom/lightloom/dataplane"
+	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/internal/yamlfile"
+)
+
+// OCC is a controller's configuration. It has the node's own identity and
+// ports, and nothing about the rest of the network.
+type OCC struct {
+	Version int `json:"version"`
+	Router
+	Driver Driver `json:"driver,omitempty"`
+	// AddDrop is the number of add/drop ports, the clients' among them. With
+	// none given there is no limit.
+	AddDrop *int     `json:"add_drop,omitempty"`
+	Fibres  []Fibre  `json:"fibres,omitempty"`
+	Clients []Client `json:"clients,omitempty"`
+	LMP     LMP      `json:"lmp,omitzero"`
+	Routing Routing  `json:"routing,omitempty"`
+	// PCE is a host and a port. With none, the node uses one that OSPF announces.
+	PCE string `json:"pce,omitempty"`
+	API API    `json:"api,omitzero"`
+	// Store is the file that keeps the LSPs which start here. With none they
+	// are forgotten on a restart.
+	Store string   `json:"store,omitempty"`
+	Log   LogLevel `json:"log,omitempty"`
+}
+
+// LMP is how a node runs LMP.
+type LMP struct {
+	Mode  LMPMode  `json:"mode,omitempty"`
+	Hello Duration `json:"hello,omitempty"`
+	Dead  Duration `json:"dead,omitempty"`
+	// Peers are neighbours that are reached across a routed network.
+	Peers []netip.Addr `json:"peers,omitempty"`
+}
+
+// Fibre is a line port.
+type Fibre struct {
+	ID gmpls.InterfaceID `json:"id"`
+	Wire
+	// Heartbeat finds loss of light by probing. A VXLAN always has one.
+	Heartbeat bool `json:"heartbeat,omitempty"`
+	// Bundle is the id of a TE link that this port shares with others. With
+	// none, the port is a TE link by itself, with the same id.
+	Bundle gmpls.InterfaceID `json:"bundle,omitempty"`
+	// Address and RemoteAddress have the link advertised as a numbered one.
+	Address       netip.Addr `json:"address,omitzero"`
+	RemoteAddress netip.Addr `json:"remote_address,omitzero"`
+	Span
+}
+
+// Link returns the id of the port's TE link.
+func (f Fibre) Link() gmpls.InterfaceID {
+	if f.Bundle != 0 {
+		return f.Bundle
+	}
+	return f.ID
+}
+
+// Span is what is known of a pair of fibres.
+type Span struct {
+	Km          float64         `json:"km,omitempty"`
+	Metric      *gmpls.Metric   `json:"metric,omitempty"`
+	SRLGs       []gmpls.SRLG    `json:"srlg,omitempty"`
+	Unavailable []gmpls.Channel `json:"unavailable,omitempty"`
+	Colours     gmpls.Colours   `json:"colours,omitempty"`
+	Protection  Protection      `json:"protection,omitempty"`
+	Attenuation float64         `json:"attenuation_db_per_km,omitempty"`
+	PMD         float64         `json:"pmd_ps_per_sqrt_km,omitempty"`
+}
+
+// Limits on a span.
+const (
+	maxKm    = 1_000_000
+	maxSRLGs = 64
+)
+
+// Fibre returns the span's physical properties.
+func (s Span) Fibre() gmpls.Fibre {
+	return gmpls.Fibre{Km: s.Km, Attenuation: s.Attenuation, PMD: s.PMD}
+}
+
+// Cost returns the TE metric: the one given, or else km rounded and at least 1.
+func (s Span) Cost() gmpls.Metric {
+	if s.Metric != nil {
+		return *s.Metric
+	}
+	return gmpls.Metric(max(math.Round(s.Km), 1))
+}
+
+// Validate returns the first key of the span that cannot be used, and why.
+func (s Span) Validate(grid gmpls.Grid) (key string, err error) {
+	switch {
+	case s.Km < 0 || s.Km > maxKm:
+		return "km", fmt.Errorf("km is %g, and must be from 0 to %d", s.Km, maxKm)
+	case s.Cost() == 0:
+		return "metric", errors.New("metric must be at least 1")
+	case len(s.SRLGs) > maxSRLGs:
+		return "srlg", fmt.Errorf("a link is in at most %d risk groups, not %d", maxSRLGs, len(s.SRLGs))
+	case s.Attenuation < 0 || s.Attenuation > 1000:
+		return "attenuation_db_per_km", errors.New("attenuation must be from 0 to 1000")
+	case s.PMD < 0 || s.PMD > 1000:
+		return "pmd_ps_per_sqrt_km", errors.New("PMD must be from 0 to 1000")
+	}
+	for _, c := range s.Unavailable {
+		if !grid.Has(c) {
+			return "unavailable", fmt.Errorf("channel %d is not on the grid, which has channels 0 to %d", c, grid.Channels-1)
+		}
+	}
+	return "", nil
+}
+
+// Client is an add/drop port with something plugged in.
+type Client struct {
+	ID gmpls.InterfaceID `json:"id"`
+	// Name is what requests call the client.
+	Name string `json:"name,omitempty"`
+	Wire
+}
+
+// MaxAddDrop is the most add/drop ports that a node can be limited to.
+const MaxAddDrop = 65535
+
+// Ports returns the data plane's ports.
+func (o OCC) Ports() []dataplane.PortConfig {
+	var ports []dataplane.PortConfig
+	for _, f := range o.Fibres {
+		ports = append(ports, dataplane.PortConfig{ID: f.ID, Kind: dataplane.Line, Interface: f.Interface, Heartbeat: f.Heartbeat || f.VXLAN != nil})
+	}
+	for _, c := range o.Clients {
+		ports = append(ports, dataplane.PortConfig{ID: c.ID, Kind: dataplane.AddDrop, Interface: c.Interface})
+	}
+	return ports
+}
+
+func (o OCC) validate(c *checker) {
+	c.router(o.Router)
+	c.api(o.API)
+	if o.PCE != "" {
+		c.address(yamlfile.At("pce"), o.PCE)
+	}
+	if o.AddDrop != nil && (*o.AddDrop < len(o.Clients) || *o.AddDrop > MaxAddDrop) {
+		c.failf(yamlfile.At("add_drop"), "add_drop is %d, and must be from %d (the number of clients) to %d", *o.AddDrop, len(o.Clients), MaxAddDrop)
+	}
+	ids := map[gmpls.InterfaceID]gmpls.InterfaceID{}
+	port := func(at yamlfile.Path, id, link gmpls.InterfaceID, w Wire) {
+		c.check(at.Key("id"), "id", dataplane.PortConfig{ID: id, Kind: dataplane.Line}.Validate())
+		c.once(at.Key("id"), "port id %d", id)
+		c.once(at.Key("interface"), "interface %q", w.Interface)
+		c.wire(at, w)
+		ids[id] = link
+	}
+	for i, client := range o.Clients {
+		at := yamlfile.At("clients").Index(i)
+		if port(at, client.ID, 0, client.Wire); client.Name != "" {
+			c.check(at.Key("name"), "name", CheckName(client.Name))
+			c.once(at.Key("name"), "client name %q", client.Name)
+		}
+	}
+	for i, f := range o.Fibres {
+		at := yamlfile.At("fibres").Index(i)
+		port(at, f.ID, f.Link(), f.Wire)
+		if key, err := f.Validate(o.Grid.Resolve()); err != nil {
+			c.failf(at.Key(key), "%w", err)
+		}
+		if (f.Address.IsValid() || f.RemoteAddress.IsValid()) && (!f.Address.Is4() || !f.RemoteAddress.Is4()) {
+			c.failf(at, "a numbered link needs both address and remote_address, in IPv4")
+		}
+	}
+	for i, f := range o.Fibres {
+		if link, isPort := ids[f.Bundle]; f.Bundle >= dataplane.FirstSpare || f.Bundle != 0 && isPort && link != f.Bundle {
+			c.failf(yamlfile.At("fibres").Index(i).Key("bundle"), "bundle %d must be below %d, and not the id of a port outside it", f.Bundle, dataplane.FirstSpare)
+		}
+	}
+}
+
+// Advertisement returns what is configured of the port's TE link. Its channels
+// and bandwidth are left for the caller.
+func (f Fibre) Advertisement(local, remote gmpls.LinkID) gmpls.TELink {
+	return gmpls.TELink{
+		Local: local, Remote: remote, LocalAddr: f.Address, RemoteAddr: f.RemoteAddress,
+		Metric: f.Cost(), Switching: gmpls.SwitchingWSON, Encoding: gmpls.EncodingLambda,
+		Protection: f.Protection.Resolve(), Colours: f.Colours, SRLGs: f.SRLGs, Fibre: f.Fibre(),
+	}
+}

@@ -1,0 +1,96 @@
+package nodeapi
+
+import "github.com/lightloom/lightloom/gmpls"
+
+// Request asks a head end for a lightpath. Asking again for one that the node
+// has, under the same name, gives that one.
+type Request struct {
+	Name string         `json:"name"`
+	To   gmpls.RouterID `json:"to"`
+	// FromPort and ToPort are add/drop ports. With none, any free one is taken.
+	FromPort       gmpls.InterfaceID `json:"from_port,omitempty"`
+	ToPort         gmpls.InterfaceID `json:"to_port,omitempty"`
+	Unidirectional bool              `json:"unidirectional,omitempty"`
+	Through        []gmpls.RouterID  `json:"through,omitempty"`
+	Avoid          []gmpls.RouterID  `json:"avoid,omitempty"`
+	Channel        *gmpls.Channel    `json:"channel,omitempty"`
+}
+
+// Role is a node's place on an LSP.
+type Role string
+
+// Roles.
+const (
+	Head    Role = "head"
+	Transit Role = "transit"
+	Tail    Role = "tail"
+)
+
+// LSPState is the state of an LSP.
+type LSPState string
+
+// States of an LSP.
+const (
+	SettingUp   LSPState = "setting-up"
+	Up          LSPState = "up"
+	Down        LSPState = "down"
+	TearingDown LSPState = "tearing-down"
+)
+
+// LSP is a lightpath as one of its nodes knows it. Head, Tail and Tunnel
+// together tell it from all others.
+type LSP struct {
+	Name   string         `json:"name"`
+	Role   Role           `json:"role"`
+	State  LSPState       `json:"state"`
+	Reason string         `json:"reason,omitempty"`
+	Head   gmpls.RouterID `json:"head"`
+	Tail   gmpls.RouterID `json:"tail"`
+	Tunnel uint16         `json:"tunnel_id"`
+	// CrossConnects are those that this node should have for it.
+	CrossConnects []gmpls.CrossConnect `json:"cross_connects"`
+
+	// Only the head end has the rest.
+	Request *Request `json:"request,omitempty"`
+	Route   []Hop    `json:"route,omitempty"`
+	// ComputedBy is "pce" or "head-end".
+	ComputedBy string `json:"computed_by,omitempty"`
+	// ComputeMs is the time to get the route, and SetupMs the time from the
+	// first Path to the head end's confirmed cross-connect.
+	ComputeMs float64 `json:"compute_ms,omitempty"`
+	SetupMs   float64 `json:"setup_ms,omitempty"`
+}
+
+// Hop is one link of a route, named by its upstream end.
+type Hop struct {
+	Link    gmpls.LinkID  `json:"link"`
+	Channel gmpls.Channel `json:"channel"`
+}
+
+// Cause is the kind of a refusal, for programs.
+type Cause string
+
+// Causes. The first three are the caller's fault; the rest are the network's no.
+const (
+	BadRequest Cause = "bad-request"
+	NotFound   Cause = "not-found"
+	NameTaken  Cause = "name-taken"
+
+	NoRoute      Cause = "no-route"
+	NoChannel    Cause = "no-channel"
+	NoAddDrop    Cause = "no-add-drop"
+	DeviceFailed Cause = "device-failed"
+	TimedOut     Cause = "timed-out"
+	Unreachable  Cause = "unreachable"
+	Refused      Cause = "refused"
+
+	Unauthorised Cause = "unauthorised"
+)
+
+// Error is a refusal, and the body of every answer that is not a success.
+type Error struct {
+	Cause   Cause  `json:"cause"`
+	Message string `json:"error"`
+}
+
+func (e *Error) Error() string { return e.Message }

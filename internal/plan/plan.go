@@ -1,0 +1,194 @@
+// Package plan turns a lab file into members, wires, addresses and one
+// configuration per daemon. It makes nothing: that is left to the launcher,
+// the exporters and the simulator, which all start from the same plan.
+package plan
+
+import (
+	"fmt"
+	"net/netip"
+
+	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/internal/config"
+	"github.com/lightloom/lightloom/internal/labfile"
+)
+
+// The names of a lab's own daemons.
+const (
+	PCEName = "pce"
+	NMSName = "nms"
+)
+
+// Plan is a lab, worked out. Adding a link at the end of the lab file changes
+// nothing that was planned before, unless it joins two pieces of the network.
+//
+// The configurations leave out what depends on where the lab runs: the API's
+// token, the store's path, and VXLANs.
+type Plan struct {
+	Lab   *labfile.Lab
+	Grid  gmpls.Grid
+	Nodes []*Node
+	Hosts []*Host
+	PCE   *PCE
+	NMS   *NMS
+	Wires []Wire
+
+	byName map[string]*Node
+}
+
+// Member is one network namespace or container of a lab.
+type Member struct {
+	// Name is as the user wrote it.
+	Name string
+	// Slug is unique in the lab, and valid as a host, container and file name.
+	Slug string
+	// Management is its address on the management network. A host has none.
+	Management netip.Prefix
+}
+
+// Node is a cross-connect and its controller.
+type Node struct {
+	Member
+	Config config.OCC
+	// Expect is what its TED holds once it is complete.
+	Expect Extent
+}
+
+// PCE is the lab's path computation element.
+type PCE struct {
+	Member
+	Config config.PCE
+	Expect Extent
+}
+
+// NMS is the lab's management system.
+type NMS struct {
+	Member
+	Config config.NMS
+}
+
+// Host is a client on an add/drop port.
+type Host struct {
+	Member
+	Node    *Node
+	Port    gmpls.InterfaceID
+	Address netip.Prefix
+}
+
+// Extent is the size of one piece of the network.
+type Extent struct {
+	Nodes int
+	// Links counts each TE link once per direction.
+	Links int
+	// PCE says whether the PCE is wired to this piece.
+	PCE bool
+}
+
+// WireKind says what a wire stands for.
+type WireKind string
+
+// Kinds of wire.
+const (
+	Fibre   WireKind = "fibre"
+	Control WireKind = "control"
+	Client  WireKind = "client"
+)
+
+// MTU returns the MTU of such a wire. A fibre has room for its channel's tag
+// and for tags of the client's own.
+func (k WireKind) MTU() int {
+	if k == Fibre {
+		return 1520
+	}
+	return 1500
+}
+
+// Wire joins two interfaces.
+type Wire struct {
+	Kind WireKind
+	Ends [2]End
+}
+
+// End is one end of a wire.
+type End struct {
+	// Member is a Member's Name.
+	Member    string
+	Interface string
+	// Port is zero except on a node's fibre or client interface.
+	Port gmpls.InterfaceID
+}
+
+// The interfaces that have fixed names.
+const (
+	ManagementInterface = "mgmt0"
+	HostInterface       = "light0"
+)
+
+const (
+	firstClient gmpls.InterfaceID = labfile.MaxPorts + 1
+	bundleBase  gmpls.InterfaceID = 2 * labfile.MaxPorts
+)
+
+var (
+	pceManagement  = netip.MustParsePrefix("172.30.0.2/16")
+	nmsManagement  = netip.MustParsePrefix("172.30.0.3/16")
+	nodeManagement = netip.MustParsePrefix("172.30.1.1/16")
+	pceRouterID    = gmpls.RouterIDFrom(netip.MustParseAddr("172.31.255.254"))
+	// The hosts' subnet is from the range for test networks (RFC 2544), which
+	// no container engine hands out.
+	firstHost = netip.MustParsePrefix("198.18.0.1/16")
+)
+
+func nth(first netip.Prefix, n int) netip.Prefix {
+	return netip.PrefixFrom((gmpls.RouterIDFrom(first.Addr()) + gmpls.RouterID(n)).Addr(), first.Bits())
+}
+
+func hostPort(m Member, port uint16) string {
+	return netip.AddrPortFrom(m.Management.Addr(), port).String()
+}
+
+// Node returns the node of that name, or nil.
+func (p *Plan) Node(name string) *Node { return p.byName[name] }
+
+// New plans a lab that has been checked.
+func New(lab *labfile.Lab) *Plan {
+	p := &Plan{Lab: lab, Grid: lab.Grid.Resolve(), byName: map[string]*Node{}}
+	slugs := slugger{PCEName: true, NMSName: true}
+	listen := config.API{Listen: fmt.Sprintf(":%d", config.APIPort)}
+	p.PCE = &PCE{Member: Member{PCEName, PCEName, pceManagement}, Config: config.PCE{
+		Version: config.Version, API: listen, Log: lab.Defaults.Log,
+		Router: config.Router{Name: PCEName, RouterID: pceRouterID, Grid: config.GridOf(p.Grid), Area: lab.OSPF.Area},
+		Listen: fmt.Sprintf(":%d", config.PCEPPort), Announce: pceManagement.Addr(),
+	}}
+	p.NMS = &NMS{Member: Member{NMSName, NMSName, nmsManagement}, Config: config.NMS{
+		Version: config.Version, Log: lab.Defaults.Log,
+		PCE: hostPort(p.PCE.Member, config.PCEPPort), PCEAPI: hostPort(p.PCE.Member, config.APIPort),
+	}}
+	for i, entry := range lab.Settled() {
+		given := entry.Value
+		n := &Node{Member: Member{entry.Name, slugs.of(entry.Name), nth(nodeManagement, i)}, Config: config.OCC{
+			Version: config.Version, API: listen,
+			Router: config.Router{Name: entry.Name, RouterID: given.RouterID, Grid: config.GridOf(given.Grid.Resolve()), Area: lab.OSPF.Area},
+			Driver: given.Driver, AddDrop: given.AddDrop, LMP: config.LMP{Mode: given.LMP}, Routing: given.Routing, Log: given.Log,
+		}}
+		p.Nodes, p.byName[n.Name] = append(p.Nodes, n), n
+		p.NMS.Config.Nodes = append(p.NMS.Config.Nodes,
+			config.NMSNode{Name: n.Name, Address: hostPort(n.Member, config.APIPort), Lat: given.Lat, Lon: given.Lon})
+	}
+	for i, entry := range lab.Hosts {
+		p.addHost(Member{Name: entry.Name, Slug: slugs.of(entry.Name)}, p.byName[entry.Value.At], nth(firstHost, i))
+	}
+	w := wiring{Plan: p, controlled: map[[2]*Node]bool{}, bundles: map[[2]*Node]gmpls.InterfaceID{}}
+	for _, link := range lab.Links {
+		w.addLink(link)
+	}
+	w.attachPCE()
+	return p
+}
+
+func (p *Plan) addHost(m Member, n *Node, address netip.Prefix) {
+	count := len(n.Config.Clients)
+	client := config.Client{ID: firstClient + gmpls.InterfaceID(count), Name: m.Name, Wire: config.Wire{Interface: fmt.Sprint("client", count+1)}}
+	n.Config.Clients = append(n.Config.Clients, client)
+	p.Hosts = append(p.Hosts, &Host{Member: m, Node: n, Port: client.ID, Address: address})
+	p.Wires = append(p.Wires, Wire{Client, [2]End{{n.Name, client.Interface, client.ID}, {m.Name, HostInterface, 0}}})
+}

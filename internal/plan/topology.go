@@ -1,0 +1,38 @@
+package plan
+
+import (
+	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/internal/config"
+	"github.com/lightloom/lightloom/internal/ted"
+)
+
+// TED returns the database that the lab's nodes would flood, with no LSP up.
+func (p *Plan) TED() *ted.DB {
+	db := ted.New(p.Grid)
+	for _, n := range p.Nodes {
+		db.SetNode(gmpls.TENode{Router: n.Config.RouterID, Name: n.Name})
+	}
+	end := func(e End) (gmpls.LinkID, config.Fibre, bool) {
+		cfg := p.byName[e.Member].Config
+		port := cfg.Fibres[e.Port-1]
+		return gmpls.LinkID{Router: cfg.RouterID, Interface: port.Link()}, port, cfg.Grid.Resolve() == p.Grid
+	}
+	links := map[gmpls.LinkID]gmpls.TELink{}
+	for _, w := range p.Wires {
+		for i := 0; w.Kind == Fibre && i < 2; i++ {
+			local, port, nearFits := end(w.Ends[i])
+			remote, _, farFits := end(w.Ends[1-i])
+			if !nearFits || !farFits {
+				continue
+			}
+			link, bundled := links[local]
+			if !bundled {
+				link = port.Advertisement(local, remote)
+			}
+			link.Free = link.Free.Union(p.Grid.All().Minus(gmpls.Channels(port.Unavailable...)))
+			links[local] = link
+			db.SetLink(ted.Key{Router: local.Router, Instance: uint32(local.Interface)}, link)
+		}
+	}
+	return db
+}

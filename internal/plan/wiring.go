@@ -1,0 +1,103 @@
+package plan
+
+import (
+	"fmt"
+
+	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/internal/config"
+	"github.com/lightloom/lightloom/internal/labfile"
+)
+
+type wiring struct {
+	*Plan
+	controlled map[[2]*Node]bool              // pairs that have a control wire
+	bundles    map[[2]*Node]gmpls.InterfaceID // a node's bundle towards a neighbour
+	teLinks    [][2]*Node                     // one per direction
+}
+
+func (w *wiring) control(name string) config.Control {
+	ospf := w.Lab.OSPF
+	return config.Control{Wire: config.Wire{Interface: name}, OSPFInterface: config.OSPFInterface{Timers: ospf.Timers, Auth: ospf.Auth}}
+}
+
+func (w *wiring) addLink(link labfile.Link) {
+	a, b := w.byName[link.Ends[0]], w.byName[link.Ends[1]]
+	fibre, control := Wire{Kind: Fibre}, Wire{Kind: Control}
+	for i, pair := range [][2]*Node{{a, b}, {b, a}} {
+		n := pair[0]
+		id := gmpls.InterfaceID(len(n.Config.Fibres) + 1)
+		port := config.Fibre{ID: id, Wire: config.Wire{Interface: fmt.Sprint("fibre", id)}, Span: link.Span}
+		if a.Config.Grid.Resolve() == b.Config.Grid.Resolve() && (!link.Bundle || w.bundles[pair] == 0) {
+			w.teLinks = append(w.teLinks, pair)
+		}
+		if link.Bundle {
+			if w.bundles[pair] == 0 {
+				w.bundles[pair] = bundleBase + id
+			}
+			port.Bundle = w.bundles[pair]
+		}
+		n.Config.Fibres = append(n.Config.Fibres, port)
+		fibre.Ends[i] = End{n.Name, port.Interface, id}
+		switch {
+		case w.Lab.Control == labfile.InFibre:
+			n.Config.Control = append(n.Config.Control, w.control(port.Interface))
+		case !w.controlled[pair]:
+			w.controlled[pair] = true
+			control.Ends[i] = End{Member: n.Name, Interface: fmt.Sprint("ctl", id)}
+			n.Config.Control = append(n.Config.Control, w.control(control.Ends[i].Interface))
+		}
+	}
+	if w.Wires = append(w.Wires, fibre); control.Ends[0].Member != "" {
+		w.Wires = append(w.Wires, control)
+	}
+}
+
+// attachPCE wires the PCE to the first two nodes of the largest piece of the
+// network, so that losing one does not blind it.
+func (w *wiring) attachPCE() {
+	piece := w.pieces()
+	extents := map[*Node]*Extent{}
+	var largest *Extent
+	for _, n := range w.Nodes {
+		if extents[piece(n)] == nil {
+			extents[piece(n)] = &Extent{}
+		}
+		e := extents[piece(n)]
+		if e.Nodes++; largest == nil || e.Nodes > largest.Nodes {
+			largest = e
+		}
+	}
+	for _, link := range w.teLinks {
+		extents[piece(link[0])].Links++
+	}
+	largest.PCE = true
+	w.PCE.Expect = *largest
+	for _, n := range w.Nodes {
+		if n.Expect = *extents[piece(n)]; !n.Expect.PCE || len(w.PCE.Config.Control) == 2 {
+			continue
+		}
+		near, far := w.control("pce0"), w.control(fmt.Sprint("ctl", len(w.PCE.Config.Control)+1))
+		near.NoLMP = true
+		n.Config.Control, w.PCE.Config.Control = append(n.Config.Control, near), append(w.PCE.Config.Control, far)
+		w.Wires = append(w.Wires, Wire{Control, [2]End{{Member: n.Name, Interface: near.Interface}, {Member: PCEName, Interface: far.Interface}}})
+	}
+}
+
+// pieces returns a function that gives the same node for all nodes of a piece.
+func (w *wiring) pieces() func(*Node) *Node {
+	parent := map[*Node]*Node{}
+	var root func(*Node) *Node
+	root = func(n *Node) *Node {
+		if parent[n] == nil {
+			return n
+		}
+		parent[n] = root(parent[n])
+		return parent[n]
+	}
+	for _, link := range w.Lab.Links {
+		if a, b := root(w.byName[link.Ends[0]]), root(w.byName[link.Ends[1]]); a != b {
+			parent[a] = b
+		}
+	}
+	return root
+}

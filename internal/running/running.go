@@ -1,0 +1,100 @@
+// Package running finds the labs that are up on this machine, and how to reach
+// their NMS. Starting and stopping them is left to package lab.
+package running
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/lightloom/lightloom/internal/suggest"
+)
+
+// Version is the version of a lab's record.
+const Version = 1
+
+// The files that every lab's folder has.
+const (
+	RecordFile = "lab.json"
+	TokenFile  = "token"
+)
+
+// Lab is the record of a lab.
+type Lab struct {
+	Version int    `json:"version"`
+	Name    string `json:"name"`
+	// URL is the NMS's, on loopback.
+	URL string `json:"url"`
+	// Dir is the lab's folder.
+	Dir string `json:"-"`
+}
+
+// Root returns the folder that holds a folder for each of this user's labs.
+func Root() string {
+	if dir := os.Getenv("LIGHTLOOM_STATE"); dir != "" {
+		return dir
+	}
+	if os.Geteuid() == 0 {
+		return "/run/lightloom"
+	}
+	return filepath.Join(os.TempDir(), fmt.Sprint("lightloom-", os.Geteuid()))
+}
+
+// List returns this user's labs.
+func List() ([]Lab, error) {
+	dirs, err := os.ReadDir(Root())
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, err
+	}
+	var labs []Lab
+	for _, dir := range dirs {
+		lab := Lab{Name: dir.Name(), Dir: filepath.Join(Root(), dir.Name())}
+		// A lab that crashed before it had a record is listed too, so that it can be taken down.
+		if data, err := os.ReadFile(filepath.Join(lab.Dir, RecordFile)); err == nil && json.Unmarshal(data, &lab) == nil && lab.Version > Version {
+			return nil, fmt.Errorf("lab %q was started by a newer version of Lightloom", lab.Name)
+		}
+		if dir.IsDir() {
+			labs = append(labs, lab)
+		}
+	}
+	return labs, nil
+}
+
+// Find returns the lab of that name. With none, it is the one that
+// LIGHTLOOM_LAB names, or else the only one.
+func Find(name string) (Lab, error) {
+	if name == "" {
+		name = os.Getenv("LIGHTLOOM_LAB")
+	}
+	labs, err := List()
+	if err != nil {
+		return Lab{}, err
+	}
+	var names []string
+	for _, lab := range labs {
+		if lab.Name == name || name == "" && len(labs) == 1 {
+			return lab, nil
+		}
+		names = append(names, lab.Name)
+	}
+	switch {
+	case name != "":
+		return Lab{}, fmt.Errorf("no lab called %q is running%s", name, suggest.Hint(name, names))
+	case len(labs) == 0:
+		return Lab{}, errors.New("no lab is running (start one with \"lab up ring3\")")
+	}
+	return Lab{}, fmt.Errorf("%d labs are running (%s): pick one with --lab or LIGHTLOOM_LAB", len(labs), strings.Join(names, ", "))
+}
+
+// Token returns the token of the lab's APIs.
+func (l Lab) Token() (string, error) {
+	token, err := os.ReadFile(filepath.Join(l.Dir, TokenFile))
+	if err != nil {
+		return "", fmt.Errorf("read the token of lab %q: %w", l.Name, err)
+	}
+	return strings.TrimSpace(string(token)), nil
+}

@@ -1,0 +1,143 @@
+// Package yamlfile reads and writes the project's YAML files, by their structs'
+// json tags. It is strict, keeps names exactly as they were typed, and gives
+// every error a file and a line. What the values mean is left to its callers.
+package yamlfile
+
+import (
+	"errors"
+	"fmt"
+	"reflect"
+	"strings"
+
+	"github.com/goccy/go-yaml"
+	"github.com/goccy/go-yaml/ast"
+	"github.com/goccy/go-yaml/lexer"
+	"github.com/goccy/go-yaml/parser"
+	"github.com/goccy/go-yaml/token"
+
+	"github.com/lightloom/lightloom/internal/textfile"
+)
+
+// Limits on a document. Values are counted with aliases expanded.
+const (
+	maxDepth  = 32
+	maxValues = 500_000
+)
+
+// Path is the place of a value in a document. The zero Path is the document.
+type Path string
+
+// Key returns the place of one of a mapping's values.
+func (p Path) Key(key string) Path { return p + "\x00" + Path(key) }
+
+// Index returns the place of one of a list's items.
+func (p Path) Index(i int) Path { return p.Key(fmt.Sprint(i)) }
+
+// At returns the place of a value, from the top of the document.
+func At(keys ...string) (p Path) {
+	for _, k := range keys {
+		p = p.Key(k)
+	}
+	return p
+}
+
+// Document knows where the values of a file stood. A zero Document stands for
+// values that came from no file.
+type Document struct {
+	name  string
+	lines map[Path]int
+}
+
+// Errorf returns an error about a value, or about the nearest one round it that
+// the file has.
+func (d Document) Errorf(at Path, format string, args ...any) error {
+	for d.lines[at] == 0 && at != "" {
+		at = at[:strings.LastIndexByte(string(at), 0)]
+	}
+	return d.errorAt(max(d.lines[at], 1), format, args...)
+}
+
+func (d Document) errorAt(line int, format string, args ...any) error {
+	if d.name == "" {
+		return fmt.Errorf(format, args...)
+	}
+	return fmt.Errorf("%s:%d: %w", d.name, line, fmt.Errorf(format, args...))
+}
+
+// Decode reads YAML or JSON into a struct. A file that gives a version must
+// give this one.
+func Decode[T any](file textfile.File, version int, into *T) (Document, error) {
+	doc := Document{name: file.Name, lines: map[Path]int{}}
+	root, err := doc.parse(file.Text)
+	if err != nil {
+		return doc, err
+	}
+	d := decoder{Document: doc, anchors: map[string]ast.Node{}}
+	ast.Walk(&d, root)
+	// A newer file has keys that are not known here, and its version is the better complaint.
+	if top, ok := root.(*ast.MappingNode); ok {
+		for _, pair := range top.Values {
+			if given, _ := scalar(pair.Value); pair.Key.GetToken().Value == "version" && given != fmt.Sprint(version) {
+				return doc, doc.errorAt(line(pair.Key), "the file is of version %s, and this program reads version %d", given, version)
+			}
+		}
+	}
+	return doc, d.value(root, reflect.ValueOf(into).Elem(), "", "the file")
+}
+
+func (d Document) parse(text string) (root ast.Node, err error) {
+	defer func() {
+		if recover() != nil { // the parser is known to panic on some broken input
+			err = d.errorAt(1, "this is not valid YAML")
+		}
+	}()
+	if strings.HasPrefix(strings.TrimSpace(text), "{") {
+		text = strings.ReplaceAll(text, "\t", " ") // JSON may be indented with tabs, and has none inside strings
+	}
+	tokens := lexer.Tokenize(text)
+	if err := d.checkDepth(tokens); err != nil {
+		return nil, err
+	}
+	file, err := parser.Parse(tokens, 0)
+	if syntax, ok := errors.AsType[yaml.Error](err); ok && syntax.GetToken() != nil {
+		cause := syntax.GetMessage()
+		if strings.Contains(cause, "\t") || strings.Contains(cause, "tab character") {
+			cause = "YAML is indented with spaces, and this line has a tab"
+		}
+		return nil, d.errorAt(syntax.GetToken().Position.Line, "%s", cause)
+	} else if err != nil {
+		return nil, d.errorAt(1, "%w", err)
+	}
+	for _, doc := range file.Docs {
+		if doc.Body == nil || doc.Body.Type() == ast.DirectiveType {
+			continue
+		}
+		if root != nil {
+			return nil, d.errorAt(line(doc.Body), "a second YAML document starts here, and a file holds one")
+		}
+		root = doc.Body
+	}
+	if root == nil {
+		return nil, d.errorAt(1, "the file is empty")
+	}
+	return root, nil
+}
+
+// checkDepth refuses deep nesting before the parser spends time on it.
+func (d Document) checkDepth(tokens token.Tokens) error {
+	depth := 0
+	for _, t := range tokens {
+		switch t.Type {
+		case token.SequenceStartType, token.MappingStartType:
+			depth++
+		case token.SequenceEndType, token.MappingEndType:
+			depth--
+		}
+		if depth > maxDepth || t.Type == token.SequenceEntryType && t.Position.Column > 8*maxDepth {
+			return d.errorAt(t.Position.Line, "values are nested deeper than the limit of %d", maxDepth)
+		}
+	}
+	return nil
+}
+
+func line(n ast.Node) int { return n.GetToken().Position.Line }
