@@ -115,7 +115,7 @@ func (e *Engine) Tick(now time.Time) {
 		case alarmInactivity:
 			e.killNeighbour(a.n, "InactivityTimer: no hello for "+a.n.iface.Timers.Dead.String())
 		case alarmDescription:
-			e.resendDescription(a.n)
+			e.descriptionOverdue(a.n)
 		case alarmRequest:
 			a.n.backOff()
 			e.sendRequest(a.n)

@@ -29,12 +29,26 @@ func (e *Engine) startExchange(n *neighbour, reason string) {
 func (e *Engine) sendDescription(n *neighbour, flags wire.DDFlags, headers []wire.LSAHeader) {
 	n.lastSent = &wire.DatabaseDescription{MTU: uint16(n.iface.MTU), Options: ourOptions, Flags: flags, Sequence: n.ddSequence, LSAs: headers}
 	e.send(n.iface, n.destination(), n.lastSent)
-	if n.master {
+	e.awaitDescription(n)
+}
+
+func (e *Engine) awaitDescription(n *neighbour) {
+	switch {
+	case n.master:
 		e.after(n.retransmitInterval(), alarm{kind: alarmDescription, n: n})
+	case n.state == NeighbourExchange:
+		e.after(max(n.iface.Timers.Dead, 2*longestRetransmit), alarm{kind: alarmDescription, n: n})
 	}
 }
 
-func (e *Engine) resendDescription(n *neighbour) {
+// descriptionOverdue has a master repeat itself. A slave starts again: a stray
+// copy of an old first packet can draw it into an exchange that the master
+// knows nothing of, and RFC 2328 would leave it there for ever.
+func (e *Engine) descriptionOverdue(n *neighbour) {
+	if !n.master {
+		e.startExchange(n, "SeqNumberMismatch: the master has stopped describing its database")
+		return
+	}
 	n.backOff()
 	e.sendDescription(n, n.lastSent.Flags, n.lastSent.LSAs)
 }
@@ -83,6 +97,7 @@ func (e *Engine) receiveDescription(n *neighbour, m *wire.DatabaseDescription) {
 	case got == n.lastReceived:
 		if !n.master {
 			e.send(i, n.destination(), n.lastSent)
+			e.awaitDescription(n)
 		}
 		return
 	default:
@@ -103,7 +118,6 @@ func (e *Engine) negotiate(n *neighbour, m *wire.DatabaseDescription) bool {
 	switch flags := m.Flags & firstFlags; {
 	case flags == firstFlags && len(m.LSAs) == 0 && n.router > e.cfg.Router:
 		n.master = false
-		e.timers.Stop(alarm{kind: alarmDescription, n: n})
 	case flags&^wire.FlagMore == 0 && m.Sequence == n.ddSequence && n.router < e.cfg.Router:
 	default:
 		// On a broadcast network the slave may have reached ExStart only now,
@@ -174,7 +188,6 @@ func (e *Engine) acceptDescription(n *neighbour, m *wire.DatabaseDescription) {
 			e.describeMore(n)
 			return
 		}
-		e.timers.Stop(alarm{kind: alarmDescription, n: n})
 	} else {
 		n.ddSequence = m.Sequence
 		if e.describeMore(n); !finished() {
@@ -182,6 +195,7 @@ func (e *Engine) acceptDescription(n *neighbour, m *wire.DatabaseDescription) {
 		}
 	}
 	n.summary = nil
+	e.timers.Stop(alarm{kind: alarmDescription, n: n})
 	if len(n.requests) > 0 {
 		e.setNeighbourState(n, NeighbourLoading, "ExchangeDone")
 	} else {
