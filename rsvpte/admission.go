@@ -208,7 +208,13 @@ func (e *Engine) book(l *lsp, p *plan, channel gmpls.Channel) (bool, *refusal) {
 			return false, e.lackOfPort(port, err)
 		}
 	}
-	l.channel, l.offered = channel, e.usable(l, p, e.booked)
+	// An upstream label binds the next node to the channel booked here. Without
+	// one the label set must, or that node could connect a channel on which this
+	// one sends another client's traffic.
+	l.channel, l.offered = channel, gmpls.Channels(channel)
+	if l.bidirectional() {
+		l.offered = e.usable(l, p, e.booked)
+	}
 	for _, end := range [...]struct {
 		side *side
 		link *Link
@@ -216,9 +222,6 @@ func (e *Engine) book(l *lsp, p *plan, channel gmpls.Channel) (bool, *refusal) {
 		for _, c := range end.link.Components {
 			if !c.Dark && !c.Unavailable.Has(channel) && e.cfg.Resources.Book(c.Port, end.side.directions, channel, l.id) {
 				*end.side = side{end.link.ID, c.Port, end.link.Remote, c.RemotePort, end.side.directions}
-				if end.side == &out && !l.bidirectional() { // the Resv's label must fit this very component
-					l.offered = l.offered.Minus(c.Unavailable).Minus(e.booked(c.Port, Outgoing)).With(channel)
-				}
 				break
 			}
 		}

@@ -82,12 +82,15 @@ func (e *Engine) chooseChannel(now time.Time, l *lsp, p *plan) (gmpls.Channel, *
 		// (RFC 3471, section 4.2, and RFC 3473, section 3.2).
 		r = e.refuse(wire.LabelAllocationFailure, "a set-up from the other side won channel %d on link %d", p.wanted, p.in.ID).at(rival.out.port)
 		if e.cfg.Router < l.path.hop.Address {
-			r.acceptable = rival.offered.Without(rival.channel)
+			r.acceptable = e.cfg.Grid.All().Without(rival.channel)
 			e.fail(now, rival, r)
 			return e.chooseChannel(now, l, p)
 		}
 	}
-	r.acceptable = soon
+	if !l.bidirectional() { // its label set held only the channel that was tried
+		p.allowed = e.cfg.Grid.All()
+	}
+	r.acceptable = e.usable(l, p, e.kept)
 	return noChannel, r
 }
 

@@ -163,7 +163,7 @@ func (e *Engine) reportUp(now time.Time, l *lsp) {
 	e.schedule(l)
 	e.emit(Up{
 		Key: l.id.Key, Name: l.name(), Route: e.recordedRoute(l),
-		IngressPort: l.in.port, EgressPort: l.egressPort(), Took: now.Sub(l.origin.firstPath),
+		IngressPort: l.in.port, EgressPort: l.egress, Took: now.Sub(l.origin.firstPath),
 	})
 }
 

@@ -59,6 +59,7 @@ type lsp struct {
 	offered gmpls.ChannelSet   // the label set that goes downstream
 	onward  wire.ExplicitRoute // the route that goes downstream
 	resv    *reservation       // from downstream
+	egress  gmpls.InterfaceID  // the tail's add/drop port, as first recorded
 	// routeBooked is set once all nodes downstream are known to hold the channel.
 	routeBooked bool
 	// announced is set once that has been said upstream, ahead of the Resv.

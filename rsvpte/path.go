@@ -103,13 +103,14 @@ func (e *Engine) sendPath(now time.Time, l *lsp) {
 	}
 }
 
-// routeOnward adds, on the last link, the egress port that the tail chose, so
-// that it takes the same one after a restart.
+// routeOnward adds the egress port that the tail chose, so that it takes the same
+// one if it has to recreate its state.
 func (l *lsp) routeOnward() wire.ExplicitRoute {
-	if l.resv == nil || len(l.onward) != 1 || l.onward[0] != wire.Subobject(wire.Prefix{Address: l.id.Key.Tail, Bits: 32}) {
+	n := len(l.onward)
+	if l.egress == 0 || n == 0 || l.onward[n-1] != wire.Subobject(wire.Prefix{Address: l.id.Key.Tail, Bits: 32}) {
 		return l.onward
 	}
-	return appendTail(nil, l.id.Key.Tail, l.egressPort())
+	return appendTail(l.onward[:n-1:n-1], l.id.Key.Tail, l.egress)
 }
 
 // downstreamHop names the component that this node chose (RFC 4201, section 2.3).

@@ -99,6 +99,13 @@ func TestUnknownObjectsAreIgnoredOrForwarded(t *testing.T) {
 	equal(t, "objects", len(onward.Contents().Objects), len(objects)-1)
 }
 
+func TestUnusableSuggestionIsIgnored(t *testing.T) {
+	n := newRing(t, 3)
+	onward := n.inject(path(with(firstPath(t, true), wire.LabelSet{Action: wire.ExclusiveList, Labels: []gmpls.Label{grid.Label(0), grid.Label(1)}})))[0]
+	suggested, _ := wire.Find[wire.SuggestedLabel](onward)
+	equal(t, "label", suggested.Value, grid.Label(2))
+}
+
 func TestMalformedMessagesAreCounted(t *testing.T) {
 	n := newRing(t, 3)
 	n.nodes[1].Receive(n.now, gmpls.Datagram{Payload: []byte("noise")})

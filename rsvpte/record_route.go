@@ -66,14 +66,11 @@ func (e *Engine) recordedRoute(l *lsp) gmpls.Route {
 	return route
 }
 
-// egressPort returns the port that the tail has recorded (RFC 4003, section 2.2), or zero.
-func (l *lsp) egressPort() gmpls.InterfaceID {
-	for _, s := range slices.Backward(l.resv.record) {
-		if u, ok := s.(wire.Unnumbered); ok {
-			arrival := u.Link == l.out.remote || u.Link == gmpls.LinkID{Router: l.out.remote.Router, Interface: l.out.remotePort}
-			if u.Link.Router != l.id.Key.Tail || arrival {
-				break
-			}
+// egressPort returns the port that the tail has recorded after its own address
+// (RFC 4003, section 2.2), or zero.
+func egressPort(record wire.RecordRoute, tail gmpls.RouterID) gmpls.InterfaceID {
+	if i := slices.Index(record, wire.Subobject(wire.Prefix{Address: tail, Bits: 32})); i >= 0 && i+1 < len(record) {
+		if u, ok := record[i+1].(wire.Unnumbered); ok && u.Link.Router == tail {
 			return u.Link.Interface
 		}
 	}

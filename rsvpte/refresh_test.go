@@ -35,7 +35,7 @@ func TestExpiry(t *testing.T) {
 }
 
 func TestRefreshRecreatesState(t *testing.T) {
-	for _, restarted := range [][]int{{1}, {2}, {3}, {1, 2}} {
+	for _, restarted := range [][]int{{1}, {2}, {3}, {1, 2}, {2, 3}, {1, 2, 3}} {
 		for _, oneWay := range []bool{false, true} {
 			n := newRing(t, 4)
 			// The LSP gets neither the first channel nor the tail's first port.

@@ -1,7 +1,6 @@
 package rsvpte
 
 import (
-	"slices"
 	"time"
 
 	"github.com/lightloom/lightloom/gmpls"
@@ -53,11 +52,10 @@ func (e *Engine) answerStray(c *contents, f flow) {
 }
 
 func (e *Engine) reserve(now time.Time, l *lsp, c *contents, f flow) {
-	if channel, ok := e.cfg.Grid.Channel(f.label); !ok || channel != l.channel && !e.relabel(now, l, channel) {
+	if channel, ok := e.cfg.Grid.Channel(f.label); !ok || channel != l.channel {
 		r := e.refuse(wire.UnacceptableLabel, "the label %s from %s cannot be used", f.label, l.out.remote.Router).at(l.out.port)
 		e.sendResvErr(c, f, r)
 		if l.resv == nil {
-			r.acceptable = l.offered.Without(channel)
 			e.fail(now, l, r)
 		}
 		return
@@ -65,33 +63,13 @@ func (e *Engine) reserve(now time.Time, l *lsp, c *contents, f flow) {
 	if l.resv == nil || !l.unanswered.IsZero() {
 		l.due[pathRefresh] = e.nextRefresh(now)
 	}
+	if l.egress == 0 {
+		l.egress = egressPort(f.record, l.id.Key.Tail)
+	}
 	l.resv = &reservation{f, c.style, c.forward}
 	l.routeBooked, l.offered, l.unanswered, l.backoff = true, gmpls.Channels(l.channel), time.Time{}, 0
 	e.arm(l, resvExpiry, now.Add(lifetime(c.refresh)))
 	e.advance(now, l)
-}
-
-// relabel moves a unidirectional LSP from the channel that this node suggested
-// to the one that came back (RFC 3473, section 2.5).
-func (e *Engine) relabel(now time.Time, l *lsp, channel gmpls.Channel) bool {
-	if l.bidirectional() || l.routeBooked || !l.offered.Has(channel) {
-		return false
-	}
-	// old holds the first channel until its cross-connect is gone.
-	old := &lsp{id: l.id, role: l.role, born: now, path: l.path, channel: l.channel, crossConnects: l.crossConnects, out: l.out}
-	if l.role == Transit {
-		old.in = l.in
-	}
-	fibres := slices.DeleteFunc([]side{old.in, old.out}, func(s side) bool { return s.link == 0 })
-	if slices.ContainsFunc(fibres, func(s side) bool { return e.booked(s.port, s.directions).Has(channel) }) {
-		return false
-	}
-	for _, s := range fibres {
-		e.cfg.Resources.Book(s.port, s.directions, channel, l.id)
-	}
-	l.channel, l.crossConnects, l.connected = channel, nil, false
-	e.disconnect(old)
-	return true
 }
 
 func (e *Engine) sendResv(now time.Time, l *lsp) {

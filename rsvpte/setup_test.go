@@ -93,7 +93,7 @@ func TestFailedSetupLeavesNothing(t *testing.T) {
 		"outgoing label": {unavailable(2, 1), rsvpte.ChannelTaken, 2, wire.LabelAllocationFailure, "channel 1 is not free on link 12"},
 		"egress port":    {func(_ *network, r *rsvpte.Request) { r.EgressPort = 77 }, rsvpte.NoAddDropPort, 3, wire.BandwidthUnavailable, "port 77"},
 		"no link":        {func(_ *network, r *rsvpte.Request) { r.Route.Hops[2].Link.Interface = 9 }, rsvpte.BadRoute, 2, wire.BadStrictNode, "no link 9"},
-		"wrong node":     {func(n *network, r *rsvpte.Request) { r.Route.To = routerID(4) }, rsvpte.BadRoute, 2, wire.BadStrictNode, "not next"},
+		"wrong node":     {func(_ *network, r *rsvpte.Request) { r.Route.To = routerID(4) }, rsvpte.BadRoute, 2, wire.BadStrictNode, "not next"},
 		"dark":           {func(n *network, _ *rsvpte.Request) { n.light(2, false) }, rsvpte.BadRoute, 2, wire.NoRoute, "is down"},
 		"unknown link":   {func(n *network, _ *rsvpte.Request) { n.boot(3) }, rsvpte.BadRoute, 3, wire.UnknownInterfaceIndex, "no link is known"},
 		"head device":    {breaks(0), rsvpte.DeviceFailed, 0, wire.Problem{Code: 22}, errDevice.Error()},
@@ -147,6 +147,28 @@ func TestLabelSetDecides(t *testing.T) {
 		n.run(time.Second)
 		equal(t, "cause", event[rsvpte.Failed](n, key).Failure.Cause, rsvpte.ChannelTaken)
 	}
+}
+
+// A Path is late, and by the time it arrives its head end sends another client's
+// light on the next channel, which the next node has just released.
+func TestLatePathTakesOnlyWhatIsBookedUpstream(t *testing.T) {
+	n := newRing(t, 3)
+	n.nodes[1].links[0].Components[0].Unavailable = gmpls.Channels(0)
+	n.discover(1)
+	n.transit = func(int, wire.Message) time.Duration { return 10 * time.Millisecond }
+	late := n.setup(rsvpte.Request{Route: n.route(0, 1, -1), Unidirectional: true})
+	n.flush(0)
+	n.transit = func(int, wire.Message) time.Duration { return latency }
+	other := n.setup(rsvpte.Request{Route: n.route(0, 1, 1)})
+	n.run(time.Millisecond)
+	otherPath, err := wire.Parse(n.sent[1].Payload)
+	n.must(err)
+	n.inject(wire.PathTear{Body: otherPath.Contents()})
+	n.run(time.Second)
+	event[rsvpte.Up](n, other)
+	up := event[rsvpte.Up](n, late)
+	equal(t, "label", up.Route.Hops[0].Label, grid.Label(2))
+	n.flows(up, false)
 }
 
 func TestHigherNodeWinsContention(t *testing.T) {

@@ -16,7 +16,7 @@ import (
 	"github.com/lightloom/lightloom/rsvpte"
 )
 
-// Unlimited, as Config.Spares, sets no limit on spare ports.
+// Unlimited is the Config.Spares that sets no limit.
 const Unlimited = -1
 
 // Config describes a node's grid and add/drop ports.
