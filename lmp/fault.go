@@ -48,6 +48,7 @@ func (e *Engine) SetLight(now time.Time, id gmpls.InterfaceID, lit bool) {
 	e.distrust(p, evLocalizeFail)
 	if lit {
 		e.hurryAll()
+		e.hurryConfigs()
 	} else if !p.NoVerify {
 		p.objection, p.refusal, p.agreed = Alarm{}, Alarm{}, false
 	}

@@ -10,6 +10,17 @@ func (e *Engine) sendConfig(c *controlChannel) {
 	e.after(&c.sendTimer, e.nextBackOff(&c.backOff))
 }
 
+// hurryConfigs undoes the back-off of every Config when light returns, since any
+// of them may ride that fibre.
+func (e *Engine) hurryConfigs() {
+	for _, c := range e.channels {
+		if first := e.cfg.Timers.Retransmit; c.state == ccConfSnd && c.backOff > 2*first {
+			c.backOff = first
+			e.sendConfig(c)
+		}
+	}
+}
+
 func (e *Engine) acceptable(h *wire.HelloConfig) bool {
 	return h != nil && (h.IntervalMS == 0 && h.DeadMS == 0 ||
 		h.DeadMS > h.IntervalMS && milliseconds(h.IntervalMS) >= e.cfg.Timers.MinHello)

@@ -137,6 +137,10 @@ func (r *request) about(t wire.Type, subject uint32) bool {
 	return r.message.Type() == t && r.subject == subject
 }
 
+func (n *neighbour) awaits(t wire.Type, subject uint32) bool {
+	return slices.ContainsFunc(n.requests, func(r *request) bool { return r.about(t, subject) })
+}
+
 func (e *Engine) request(n *neighbour, r *request) {
 	e.withdraw(n, r.message.Type(), r.subject)
 	n.requests = append(n.requests, r)

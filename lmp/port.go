@@ -200,7 +200,7 @@ func (e *Engine) assess(p *port) {
 	verified := p.far.known() && !p.Dark && (tested || untestable)
 	if verified && !p.verified {
 		p.fire(evTestOK, evPsvTestFail, evTestOKUntested)
-		p.link.summaryDue = true
+		p.link.summaryDue, p.objection = true, cmp.Or(e.unexpected(p), p.objection)
 	}
 	p.verified = verified
 	p.fireAllocation()

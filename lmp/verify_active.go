@@ -30,6 +30,7 @@ type round struct {
 	answered map[*port]bool
 	tests    int
 	due      bool
+	ended    time.Time
 	pause    time.Duration
 	timer    task
 }
@@ -145,7 +146,7 @@ func (e *Engine) endRound(n *neighbour) {
 }
 
 func (e *Engine) stopRound(n *neighbour) {
-	n.round.phase = resting
+	n.round.phase, n.round.ended = resting, e.now
 	e.tasks.Stop(&n.round.timer)
 	if !slices.ContainsFunc(e.neighbours, func(o *neighbour) bool { return o.round.phase == probing }) {
 		for _, p := range e.ports {

@@ -96,22 +96,28 @@ func (e *Engine) onTest(p *port, m *wire.Test) bool {
 	}
 	n := l.neighbour
 	from := gmpls.LinkID{Router: n.id, Interface: m.LocalInterface.Number()}
+	e.after(&l.deadTimer, e.cfg.Timers.VerifyDead)
+	if l.heard[p.ID] && p.hears == from && n.awaits(wire.TypeTestStatusSuccess, uint32(p.ID)) {
+		return true // the answer is on its way
+	}
 	e.reconsider(p, from)
-	if p.verified {
-		p.link.summaryDue = true // the neighbour has doubts that we do not share
-	} else {
+	if !p.verified {
 		p.fire(evStartPsv, evTestRcv)
+	} else if !l.heard[p.ID] {
+		p.link.summaryDue = true // the neighbour has doubts that we do not share
 	}
-	if p.hears != from {
-		p.hears = from
-		if p.wantsTest() && p.reaches.port != from {
-			e.hurry(n) // the other fibre very likely leads to the same node
-		}
+	// The other fibre very likely leads to the same node, so test it now.
+	switch r := &n.round; {
+	case !p.wantsTest():
+	case p.hears != from && p.reaches.port != from:
+		e.hurry(n)
+	case r.phase == resting && e.now.Sub(r.ended) > e.cfg.Timers.VerifyRetry:
+		r.due = true // not straight after our own round, which its round may be answering
 	}
+	p.hears = from
 	e.assess(p)
 
 	l.heard[p.ID] = true
-	e.after(&l.deadTimer, e.cfg.Timers.VerifyDead)
 	success := &wire.TestStatusSuccess{
 		LocalLink: wire.Unnumbered(p.link.id), ID: e.messageID(),
 		LocalInterface: wire.Unnumbered(p.ID), RemoteInterface: m.LocalInterface, Verify: l.id,
