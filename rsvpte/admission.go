@@ -51,6 +51,10 @@ func (e *Engine) admit(now time.Time, l *lsp) *refusal {
 	if r != nil {
 		return r
 	}
+	if e.crossed(now, l, &p) {
+		e.remove(l)
+		return nil
+	}
 	booked := false
 	if channel != noChannel {
 		if booked, r = e.book(l, &p, channel); r != nil {

@@ -94,6 +94,19 @@ func (e *Engine) chooseChannel(now time.Time, l *lsp, p *plan) (gmpls.Channel, *
 	return noChannel, r
 }
 
+type portChannel struct {
+	port    gmpls.InterfaceID
+	channel gmpls.Channel
+}
+
+// crossed reports whether a Path may have passed, on the link, one that this
+// node has since given up. If its sender gave up too, each end would admit the
+// other's dead LSP and the two tails' clients would meet. So the Path is dropped:
+// a sender that still wants the channel repeats it.
+func (e *Engine) crossed(now time.Time, l *lsp, p *plan) bool {
+	return l.role != Head && now.Before(e.abandoned[portChannel{p.in.Components[0].Port, p.wanted}])
+}
+
 // rival returns the live LSP that holds the wanted channel on the incoming port.
 func (e *Engine) rival(l *lsp, p *plan) *lsp {
 	if l.role == Head {

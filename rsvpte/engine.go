@@ -27,6 +27,8 @@ type Engine struct {
 	removing []*lsp
 	freed    bool // whether the waiting are worth another try
 	departed departures
+	// abandoned says until when a Path may have crossed one that was given up.
+	abandoned map[portChannel]time.Time
 
 	operations    map[OperationID]*lsp
 	lastOperation OperationID
@@ -56,7 +58,10 @@ func New(cfg Config) (*Engine, error) {
 	if err != nil {
 		return nil, fmt.Errorf("rsvpte: %w", err)
 	}
-	return &Engine{cfg: cfg, lsps: map[Owner]*lsp{}, heads: map[Key]*lsp{}, operations: map[OperationID]*lsp{}}, nil
+	return &Engine{
+		cfg: cfg, lsps: map[Owner]*lsp{}, heads: map[Key]*lsp{},
+		abandoned: map[portChannel]time.Time{}, operations: map[OperationID]*lsp{},
+	}, nil
 }
 
 // Receive takes an RSVP message.

@@ -189,6 +189,18 @@ func TestHigherNodeWinsContention(t *testing.T) {
 	}
 }
 
+// The harness fails the test if the two tails' clients meet.
+func TestAbandonedSetupsCross(t *testing.T) {
+	n := newRing(t, 3)
+	keys := []rsvpte.Key{n.setup(rsvpte.Request{Route: n.route(0, 1, 0)}), n.setup(rsvpte.Request{Route: n.route(1, -1, 0)})}
+	for i, key := range keys {
+		n.lose(i, wire.TypePathTear, 1)
+		n.teardown(key)
+	}
+	n.run(time.Second)
+	n.clean()
+}
+
 func TestBundle(t *testing.T) {
 	n := newRing(t, 3)
 	for i, c := range []rsvpte.Component{{Port: 3, RemotePort: 4}, {Port: 4, RemotePort: 3}} {
