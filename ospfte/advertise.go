@@ -1,8 +1,10 @@
 package ospfte
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
+	"hash/fnv"
 	"math"
 	"net/netip"
 	"strings"
@@ -37,7 +39,7 @@ func (e *Engine) Advertise(now time.Time, link gmpls.TELink) error {
 		return fmt.Errorf("TE link %d has channels beyond the grid's %d", id, e.cfg.Grid.Channels)
 	}
 	if e.begin(now) {
-		e.want(e.teKey(e.te.instanceOf(id)), wire.TE{Link: encodeLink(link, e.cfg.Grid)}.Append(nil))
+		e.want(e.teKey(e.te.instanceOf(id)), fingerprinted(encodeLink(link, e.cfg.Grid)))
 		e.advertiseAddress()
 	}
 	return nil
@@ -94,6 +96,20 @@ func (t *teState) instanceOf(id gmpls.InterfaceID) uint32 {
 	}
 	t.instances[id], t.taken[instance] = instance, true
 	return instance
+}
+
+// subFingerprint is the experimental type of the sub-TLV that fingerprinted adds.
+const subFingerprint = 32769
+
+// fingerprinted returns the body of a link's LSA, with a hash of the link
+// added. The LS checksum cannot tell a byte of ones from a byte of zeros, so a
+// restarted router could otherwise reuse a sequence number and a checksum for
+// another bitmap, and its neighbours would keep the old one.
+func fingerprinted(l *wire.Link) []byte {
+	hash := fnv.New32a()
+	hash.Write(wire.TE{Link: l}.Append(nil))
+	l.Unknown = []wire.TLV{{Type: subFingerprint, Value: hash.Sum(binary.BigEndian.AppendUint32(nil, gmpls.Enterprise))}}
+	return wire.TE{Link: l}.Append(nil)
 }
 
 func encodeLink(l gmpls.TELink, grid gmpls.Grid) *wire.Link {

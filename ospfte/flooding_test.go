@@ -341,3 +341,16 @@ func BenchmarkStart(b *testing.B) {
 		b.StartTimer()
 	}
 }
+
+// The LS checksum counts bytes modulo 255, so to it eight free channels look
+// like eight that are taken.
+func TestRestartWithABitmapOfTheSameChecksum(t *testing.T) {
+	n := newNetwork(t, 2, 1).chain(Interface{}).start()
+	a := n.routers[0]
+	for _, free := range []gmpls.ChannelSet{testGrid.All(), {}} {
+		a.start()
+		a.advertise(a.link(1, free))
+		n.converge(time.Second)
+		expect(t, "free", n.routers[1].links[Key{a.id, 1}].Free, free)
+	}
+}

@@ -262,7 +262,7 @@ func (n *network) converge(limit time.Duration) time.Duration {
 func (n *network) converged() error {
 	live := slices.DeleteFunc(slices.Clone(n.routers), func(r *router) bool { return r.dead })
 	for _, r := range live {
-		if !r.Synchronised() || len(r.Engine.db.maxAged) > 0 {
+		if !r.Synchronised() || len(r.db.maxAged) > 0 {
 			return fmt.Errorf("%s is not synchronised: %+v", r.id, r.Status().Neighbours)
 		}
 		for _, nb := range r.Status().Neighbours {
