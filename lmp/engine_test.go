@@ -65,27 +65,38 @@ func TestConvergesUnderChaos(t *testing.T) {
 				delete(cut, at)
 			}
 		}
+		if rapid.Bool().Draw(t, "look before mending") {
+			w.wantLinksAsFibresLie()
+			w.loss = 0.2
+		}
 		for _, from := range mend {
 			if to, ok := cut[from]; ok {
 				w.plug(from, to)
 			}
 		}
-		w.run(10 * time.Second)
-		w.loss = 0
-		w.run(90 * time.Second)
-		for _, x := range n {
-			var want []string
-			for _, p := range x.config.Ports {
-				far := w.fibres[end{x, p.ID}]
-				want = append(want, fmt.Sprintf("%d>%d/%d[%[1]d:%[3]d]", p.ID, far.node.config.Router&0xff, far.id))
-			}
-			x.wantLinks(strings.Join(want, " "))
-			if tasks := x.tasks.Len(); tasks > 2*len(x.channels) {
-				t.Fatalf("%d timers are running\n%s", tasks, x.log())
-			}
-		}
+		w.wantLinksAsFibresLie()
 		w.wantAlarms()
 	})
+}
+
+// wantLinksAsFibresLie lets the network settle, with no more loss after a while.
+func (w *network) wantLinksAsFibresLie() {
+	w.run(10 * time.Second)
+	w.loss = 0
+	w.run(90 * time.Second)
+	for _, x := range w.nodes {
+		var want []string
+		for _, p := range x.config.Ports {
+			near := end{x, p.ID}
+			if far, ok := w.fibres[near]; ok && w.fibres[far] == near {
+				want = append(want, fmt.Sprintf("%d>%d/%d[%[1]d:%[3]d]", p.ID, far.node.config.Router&0xff, far.id))
+			}
+		}
+		x.wantLinks(strings.Join(want, " "))
+		if tasks := x.tasks.Len(); len(want) == len(x.ports) && tasks > 2*len(x.channels) {
+			w.t.Fatalf("%d timers are running\n%s", tasks, x.log())
+		}
+	}
 }
 
 // conversation has a start, a cut, a restart and a shutdown.

@@ -116,6 +116,7 @@ func (p *port) learnOfChannel(c gmpls.Channel, s wire.ChannelState) {
 	failed := s.Signal == wire.SignalFail
 	switch {
 	case s.Transmit && !p.darkChannels.Has(c):
+		p.news.dark = p.news.dark.With(c) // the neighbour is going by old news
 	case s.Transmit && failed:
 		p.judged, p.lostIn = p.judged.With(c), p.lostIn.Without(c)
 	case s.Transmit:

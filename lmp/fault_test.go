@@ -1,8 +1,11 @@
 package lmp
 
 import (
+	"math/rand/v2"
 	"testing"
 	"time"
+
+	"pgregory.net/rapid"
 
 	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/lmp/wire"
@@ -144,4 +147,60 @@ func TestWholeLinkFailureAndActivation(t *testing.T) {
 	if a.wantLinks(""); state() != "Down" {
 		t.Errorf("%s after the failure", state())
 	}
+}
+
+// However darkness comes and goes, and whatever becomes of the messages, the
+// alarm ends up on the span above the first dark node.
+func TestLocalisationSettlesUnderLoss(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		w, n := lightpath(t)
+		w.rand = rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
+		w.loss, w.duplication, w.jitter = 0.2, 0.2, 30*ms
+		spans := [][]string{1: {"span-fault 1/1 2/1"}, {"span-fault 2/2 3/1"}, {"span-fault 3/2 4/1"}, {"span-fault 4/2 5/1"}, nil}
+		var firstDark int
+		for _, firstDark = range rapid.SliceOfN(rapid.IntRange(1, 5), 1, 6).Draw(t, "first dark node") {
+			w.shine(n[1:firstDark], true)
+			w.shine(n[firstDark:], false)
+			w.run(time.Duration(rapid.IntRange(0, 400).Draw(t, "pause")) * ms)
+		}
+		w.run(5 * time.Second)
+		w.loss = 0
+		w.run(20 * time.Second)
+		w.wantAlarms(spans[firstDark]...)
+		if firstDark < 5 && (len(n[firstDark].Alarms()) != 1 || len(n[firstDark-1].Alarms()) != 1) {
+			t.Fatalf("only one end has the alarm\n%s\n%s", n[firstDark-1].log(), n[firstDark].log())
+		}
+	})
+}
+
+func TestStaleReportOfADarkChannelIsCorrected(t *testing.T) {
+	w, n := line(t, 2)
+	a, b := n[0], n[1]
+	a.inject(b.config.Router.Addr(), marshal(t, &wire.ChannelStatus{
+		LocalLink: wire.Unnumbered(1), ID: b.messageID(),
+		Channels: []wire.ChannelState{{Interface: channelID(b.port(1), 3), Signal: wire.SignalFail}},
+	}))
+	w.run(time.Second)
+	wantCount[AlarmRaised](a, 1)
+	w.wantAlarms()
+}
+
+func TestCutBeforeTheTransmitterKnowsThePort(t *testing.T) {
+	w, a, b := pair(t, 1)
+	// a hears of its Test only after b has gone dark and said so.
+	var late []byte
+	w.filter = func(from *node, d *gmpls.Datagram, m wire.Message) bool {
+		if from == b && m.Type() == wire.TypeTestStatusSuccess {
+			late = d.Payload
+			return false
+		}
+		return from == a || m.Type() != wire.TypeLinkSummary
+	}
+	w.start()
+	w.cut(end{a, 1})
+	w.run(5 * ms)
+	a.inject(b.config.Router.Addr(), late)
+	w.run(50 * ms)
+	a.wantLinks("")
+	wantCount[AlarmRaised](a, 1)
 }

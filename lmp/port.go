@@ -224,12 +224,16 @@ func (e *Engine) adopt(p *port, far farEnd) bool {
 		e.unmap(o)
 		e.distrust(o, evdcDown)
 	}
-	if p.formerly.Router != 0 && p.formerly != far.port {
-		e.emit(PortMoved{p.ID, p.formerly, far.port})
-	}
+	former := p.formerly
 	p.far, p.formerly, l.remote, l.summaryDue = far, far.port, far.teLink(), true
 	p.objection = e.unexpected(p)
 	p.news = news{receive: p.Dark, dark: p.darkChannels}
+	if former.Router != 0 {
+		e.requestStatus(l) // what the far end said while the port was unmapped is lost
+		if former != far.port {
+			e.emit(PortMoved{p.ID, former, far.port})
+		}
+	}
 	return true
 }
 
