@@ -68,10 +68,16 @@ func (e *Engine) hasRoom(l *wire.LSA, old *entry) bool {
 	if old != nil {
 		growth -= int(old.Length)
 	}
+	allowed := func(limit int) int {
+		if l.Type == wire.LSRouter || l.Type == wire.LSNetwork {
+			return limit
+		}
+		return limit - limit/10 // the rest is kept for what routing depends on
+	}
 	switch {
-	case old == nil && len(e.db.entries) >= limits.LSAs:
+	case old == nil && len(e.db.entries) >= allowed(limits.LSAs):
 		e.refuse("LSAs", limits.LSAs)
-	case growth > 0 && e.db.bytes+growth > limits.DatabaseBytes:
+	case growth > 0 && e.db.bytes+growth > allowed(limits.DatabaseBytes):
 		e.refuse("bytes of LSAs", limits.DatabaseBytes)
 	default:
 		return true

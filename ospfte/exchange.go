@@ -170,6 +170,11 @@ func (e *Engine) acceptDescription(n *neighbour, m *wire.DatabaseDescription) {
 		}
 		key := n.iface.keyOf(h.LSAKey)
 		if en := e.db.entries[key]; en != nil && h.Recency(en.header(e.now)) <= 0 {
+			// A flushed LSA is in no description of ours and is about to go.
+			// Unless it is sent now, the neighbour alone keeps its live copy.
+			if en.maxAged() && h.Age.Plain() < wire.MaxAge && n.takes(key) && !n.owesAck(key) {
+				e.awaitAck(n, key, e.now.Add(n.iface.Timers.AckDelay))
+			}
 			continue
 		}
 		if _, listed := n.requests[key]; !listed {

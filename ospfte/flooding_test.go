@@ -354,3 +354,31 @@ func TestRestartWithABitmapOfTheSameChecksum(t *testing.T) {
 		expect(t, "free", n.routers[1].links[Key{a.id, 1}].Free, free)
 	}
 }
+
+// A restarted router flushes an LSA of its former life, and then wants it after all.
+func TestAnLSAFlushedAfterARestartKeepsItsSequence(t *testing.T) {
+	n := newNetwork(t, 2, 1).chain(Interface{}).start()
+	a := n.routers[0]
+	for range 2 {
+		a.start()
+		n.converge(time.Second)
+		a.advertise(a.link(1, testGrid.All()))
+		n.converge(time.Second)
+	}
+	expect(t, "sequence", n.routers[1].holds(a.teKey(1).LSAKey).Sequence, wire.InitialSequence+1)
+}
+
+func TestAFlushedLSAThatIsDescribedAgainIsSentBack(t *testing.T) {
+	n := newNetwork(t, 2, 1).chain(Interface{}).start()
+	n.converge(time.Second)
+	slave, master := n.routers[0], n.routers[1].ports[0]
+	n.routers[1].dead = true // the test speaks for it
+	live := sealed(wire.LSAKey{Type: wire.LSOpaqueArea, ID: 1, Router: 9}, 1, nil)
+	flushed := live
+	flushed.Age = wire.MaxAge
+	master.say(&wire.DatabaseDescription{Options: ourOptions, Flags: firstFlags, Sequence: 5})
+	master.say(update(flushed))
+	master.say(&wire.DatabaseDescription{Options: ourOptions, Flags: wire.FlagMaster, Sequence: 6, LSAs: []wire.LSAHeader{live.LSAHeader}})
+	n.run(time.Second)
+	expect(t, "on the retransmission list", slave.ifaces[0].neighbours[0].owesAck(lsaKey{LSAKey: live.LSAKey}), true)
+}

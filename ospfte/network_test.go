@@ -278,8 +278,11 @@ func (n *network) converged() error {
 	}
 	want := live[0].instances()
 	for _, r := range live[1:] {
-		if !slices.Equal(r.instances(), want) {
-			return fmt.Errorf("%s has %v, %s has %v", r.id, r.instances(), live[0].id, want)
+		if got := r.instances(); !slices.Equal(got, want) {
+			only := func(a, b []LSAStatus) []LSAStatus {
+				return slices.DeleteFunc(slices.Clone(a), func(l LSAStatus) bool { return slices.Contains(b, l) })
+			}
+			return fmt.Errorf("only %s has %v, only %s has %v", r.id, only(got, want), live[0].id, only(want, got))
 		}
 		if !reflect.DeepEqual(r.links, live[0].links) || !reflect.DeepEqual(r.nodes, live[0].nodes) {
 			n.t.Fatalf("%s and %s have one database and two TEDs", r.id, live[0].id)

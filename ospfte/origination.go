@@ -139,6 +139,11 @@ func (e *Engine) reclaim(en *entry) {
 	o := e.origin.own[en.key()]
 	if o == nil {
 		e.flushLSA(en)
+		// It may be wanted again soon, and must then pass the flushed instance.
+		if en.Router == e.cfg.Router && en.link == 0 && len(e.origin.own) < e.cfg.Limits.LSAs {
+			e.origin.own[en.key()] = &ownLSA{sequence: en.Sequence}
+			e.origin.due.Set(en.key(), e.now.Add(lsRefreshTime))
+		}
 		return
 	}
 	o.sequence, o.stale = max(o.sequence, en.Sequence), true
