@@ -55,19 +55,21 @@ func (p *port) states(about news) []wire.ChannelState {
 
 // sendChannelStatus sends a port's news, with all that is still unacknowledged,
 // so that the new message can take the place of the last. News that cannot be
-// sent is dropped: the neighbour asks for everything when control returns.
+// sent waits for control to return.
 func (e *Engine) sendChannelStatus(p *port) {
 	fresh := p.news
 	if fresh == (news{}) {
 		return
 	}
 	p.news = news{}
-	n := e.reachable(p.far.port.Router)
-	if n == nil || p.link.unmonitored || len(p.states(fresh)) == 0 {
+	if !p.far.known() || p.link.unmonitored || len(p.states(fresh)) == 0 {
 		return
 	}
-	old := p.unacknowledged
-	p.unacknowledged = news{old.receive || fresh.receive, old.transmit || fresh.transmit, old.dark.Union(fresh.dark), old.verdicts.Union(fresh.verdicts)}
+	p.unacknowledged = p.unacknowledged.with(fresh)
+	n := e.reachable(p.far.port.Router)
+	if n == nil {
+		return
+	}
 	m := &wire.ChannelStatus{LocalLink: wire.Unnumbered(p.link.id), ID: e.messageID(), Channels: p.states(p.unacknowledged)}
 	e.request(n, &request{id: m.ID, message: m, subject: uint32(p.ID), done: func(wire.Message) { p.unacknowledged = news{} }})
 }

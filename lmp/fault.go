@@ -35,6 +35,10 @@ type news struct {
 	dark, verdicts    gmpls.ChannelSet
 }
 
+func (n news) with(o news) news {
+	return news{n.receive || o.receive, n.transmit || o.transmit, n.dark.Union(o.dark), n.verdicts.Union(o.verdicts)}
+}
+
 // SetLight tells of loss or return of light on a whole port. Call it too for a
 // port that LMP does not know, such as an add port, if FeedDark's answers change.
 func (e *Engine) SetLight(now time.Time, id gmpls.InterfaceID, lit bool) {

@@ -204,3 +204,15 @@ func TestCutBeforeTheTransmitterKnowsThePort(t *testing.T) {
 	a.wantLinks("")
 	wantCount[AlarmRaised](a, 1)
 }
+
+func TestCutDuringAnOutageThatOneEndNoticed(t *testing.T) {
+	w, n := line(t, 2)
+	a, b := n[0], n[1]
+	w.run(time.Second)
+	b.do(func() { b.SetInterface(w.now, 101, false) })
+	w.cut(end{a, 1})
+	b.do(func() { b.SetInterface(w.now, 101, true) })
+	w.run(20 * ms)
+	wantCount[ControlChannelDown](a, 0)
+	a.wantLinks("")
+}

@@ -95,6 +95,10 @@ func (e *Engine) resynchronise(n *neighbour) {
 		l.heardSummary, l.summaryDue, l.fixed = latest{}, true, true
 		e.sendSummary(l)
 		e.requestStatus(l)
+		// The neighbour may not have noticed the outage, and then asks nothing.
+		for _, p := range l.ports {
+			p.news = p.news.with(p.unacknowledged)
+		}
 	}
 	n.restarted = false
 	e.hurry(n)

@@ -127,7 +127,7 @@ func (e *Engine) checkMapping(l *teLink, p *port, far farEnd, flags wire.DataLin
 		p.trusted = neverMapped && sound && !p.Dark
 	}
 	// What we said before the neighbour had mapped the port meant nothing to it.
-	p.news.receive, p.news.dark = p.news.receive || p.Dark, p.news.dark.Union(p.darkChannels)
+	p.news = p.news.with(news{receive: p.Dark, dark: p.darkChannels})
 	p.vouched = p.vouched || sound
 	p.farAllocated = flags&wire.DataLinkAllocated != 0
 	if sound && p.refusal.Kind != "" {
