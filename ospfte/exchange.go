@@ -128,7 +128,7 @@ func (e *Engine) negotiate(n *neighbour, m *wire.DatabaseDescription) bool {
 		}
 		return false
 	}
-	n.options, n.requests = m.Options, map[lsaKey]wire.LSAHeader{}
+	n.options, n.negotiated, n.requests = m.Options, e.now, map[lsaKey]wire.LSAHeader{}
 	e.setNeighbourState(n, NeighbourExchange, "NegotiationDone")
 	for _, en := range e.db.sorted() {
 		switch {

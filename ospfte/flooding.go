@@ -76,7 +76,15 @@ func (e *Engine) receiveNewer(n *neighbour, key lsaKey, l *wire.LSA, old *entry)
 	if e.isOurs(key) {
 		e.reclaim(en)
 	}
+	// An update can outlive the process that sent it, and a restarted
+	// neighbour cannot disown an LSA unless it is shown it.
+	if l.Router == n.router && !requested && e.now.Sub(n.negotiated) < packetLifetime && n.takes(key) {
+		e.awaitAck(n, key, e.now.Add(2*i.Timers.AckDelay))
+	}
 }
+
+// packetLifetime is the longest that a packet is taken to spend on a wire.
+const packetLifetime = 250 * time.Millisecond
 
 // flood is RFC 2328, section 13.3. It reports whether the LSA goes back out of
 // the interface of from, which is nil for an LSA that starts here.

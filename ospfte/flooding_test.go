@@ -80,8 +80,9 @@ func TestARunReplays(t *testing.T) {
 
 func TestASeriesOfChangesArrivesInTime(t *testing.T) {
 	n := newNetwork(t, 14, 1).chain(Interface{}).start()
-	n.converge(time.Second)
+	n.run(time.Second)
 	first, last := n.routers[0], n.routers[13]
+	before := first.Counters().Retransmitted
 	for k := range 300 {
 		l := first.link(1, gmpls.Channels(gmpls.Channel(k%80)))
 		first.advertise(l)
@@ -93,7 +94,7 @@ func TestASeriesOfChangesArrivesInTime(t *testing.T) {
 		})
 	}
 	n.converge(time.Second)
-	expect(t, "retransmissions", first.Counters().Retransmitted, 0)
+	expect(t, "retransmissions", first.Counters().Retransmitted, before)
 }
 
 func TestChurnBacksOff(t *testing.T) {
@@ -381,4 +382,16 @@ func TestAFlushedLSAThatIsDescribedAgainIsSentBack(t *testing.T) {
 	master.say(&wire.DatabaseDescription{Options: ourOptions, Flags: wire.FlagMaster, Sequence: 6, LSAs: []wire.LSAHeader{live.LSAHeader}})
 	n.run(time.Second)
 	expect(t, "on the retransmission list", slave.ifaces[0].neighbours[0].owesAck(lsaKey{LSAKey: live.LSAKey}), true)
+}
+
+func TestAnUpdateFromARoutersFormerLifeIsFlushed(t *testing.T) {
+	n := newNetwork(t, 2, 1).chain(Interface{}).start()
+	a := n.routers[0]
+	n.run(20 * time.Millisecond)
+	key := a.teKey(4).LSAKey
+	a.ports[0].say(update(sealed(key, 5, nil)))
+	n.run(2 * hop)
+	expect(t, "sequence", n.routers[1].holds(key).Sequence, 5)
+	n.converge(time.Second)
+	expect(t, "LSA", n.routers[1].holds(key), nil)
 }

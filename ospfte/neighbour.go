@@ -26,6 +26,7 @@ type neighbour struct {
 type adjacency struct {
 	master       bool // whether we are
 	options      wire.Options
+	negotiated   time.Time
 	lastReceived description
 	lastSent     *wire.DatabaseDescription
 	prompted     bool // our first description has been repeated out of turn
