@@ -241,3 +241,22 @@ func TestSlaveLeavesAnExchangeThatTheMasterKnowsNothingOf(t *testing.T) {
 	expect(t, "master", slave.logged("Full to ExStart")-master.logged("Full to ExStart"), 1)
 	n.converge(11 * time.Second)
 }
+
+func TestLateCopiesOfAnExchangeAreIgnored(t *testing.T) {
+	n := newNetwork(t, 2, 1).chain(Interface{})
+	slave, master := n.routers[0], n.routers[1]
+	var copies []gmpls.Datagram
+	n.tap = func(from *router, d gmpls.Datagram) bool {
+		if from == master && wire.Type(d.Payload[1]) == wire.TypeDatabaseDescription {
+			copies = append(copies, d)
+		}
+		return true
+	}
+	n.start().run(40 * time.Millisecond)
+	for _, d := range copies {
+		slave.Receive(n.now, d)
+	}
+	n.converge(time.Second)
+	expect(t, "copies", len(copies), 2)
+	expect(t, "restarts", slave.logged("SeqNumberMismatch"), 0)
+}

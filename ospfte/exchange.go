@@ -100,6 +100,10 @@ func (e *Engine) receiveDescription(n *neighbour, m *wire.DatabaseDescription) {
 			e.awaitDescription(n)
 		}
 		return
+	case got.sequence-n.firstSequence < n.lastReceived.sequence-n.firstSequence && e.now.Sub(n.lastAccepted) < packetLifetime:
+		// A late copy from earlier in this exchange. Following such copies, a
+		// slave could go through a whole exchange that the master never sees.
+		return
 	default:
 		if fault := n.outOfSequence(got); fault != "" {
 			e.startExchange(n, "SeqNumberMismatch: "+fault)
@@ -109,7 +113,7 @@ func (e *Engine) receiveDescription(n *neighbour, m *wire.DatabaseDescription) {
 			}
 		}
 	}
-	n.lastReceived, n.silence = got, 0
+	n.lastReceived, n.lastAccepted, n.silence = got, e.now, 0
 	e.acceptDescription(n, m)
 }
 
@@ -128,7 +132,8 @@ func (e *Engine) negotiate(n *neighbour, m *wire.DatabaseDescription) bool {
 		}
 		return false
 	}
-	n.options, n.negotiated, n.requests = m.Options, e.now, map[lsaKey]wire.LSAHeader{}
+	n.negotiated, n.firstSequence = e.now, m.Sequence
+	n.options, n.requests = m.Options, map[lsaKey]wire.LSAHeader{}
 	e.setNeighbourState(n, NeighbourExchange, "NegotiationDone")
 	for _, en := range e.db.sorted() {
 		switch {

@@ -24,13 +24,15 @@ type neighbour struct {
 
 // adjacency is what a neighbour loses when it falls back to ExStart or below.
 type adjacency struct {
-	master       bool // whether we are
-	options      wire.Options
-	negotiated   time.Time
-	lastReceived description
-	lastSent     *wire.DatabaseDescription
-	prompted     bool // our first description has been repeated out of turn
-	summary      []lsaKey
+	master        bool // whether we are
+	options       wire.Options
+	negotiated    time.Time
+	firstSequence uint32
+	lastReceived  description
+	lastAccepted  time.Time
+	lastSent      *wire.DatabaseDescription
+	prompted      bool // our first description has been repeated out of turn
+	summary       []lsaKey
 
 	requests     map[lsaKey]wire.LSAHeader
 	requestOrder []lsaKey // may hold keys that have since been answered
