@@ -87,7 +87,7 @@ func (e *Engine) hasRoom(l *wire.LSA, old *entry) bool {
 
 // install puts an instance in the database (RFC 2328, section 13.2).
 func (e *Engine) install(key lsaKey, l wire.LSA) *entry {
-	l.Age = l.Age.Plain()
+	l.Age, l.Body = l.Age.Plain(), slices.Clone(l.Body) // or it would pin the whole datagram
 	en, old := &entry{LSA: l, link: key.link, installed: e.now}, e.db.entries[key]
 	if old != nil {
 		e.retire(old)
@@ -169,6 +169,11 @@ func (e *Engine) collectMaxAged() bool {
 	e.db.maxAged = slices.DeleteFunc(e.db.maxAged, func(en *entry) bool {
 		if en.replaced {
 			return true
+		}
+		// Until then a late copy of the live instance could come, and stay.
+		if safe := en.installed.Add(packetLifetime); safe.After(e.now) {
+			e.noLaterThan(later(safe, e.now.Add(packetLifetime/5)), alarm{kind: alarmCollect})
+			return false
 		}
 		if e.exchanging > 0 || e.awaited(en.key()) {
 			return false

@@ -59,6 +59,7 @@ type alarmKind uint8
 
 const (
 	alarmAgeing alarmKind = iota
+	alarmCollect
 	alarmHello
 	alarmWait
 	alarmAck
@@ -106,6 +107,8 @@ func (e *Engine) Tick(now time.Time) {
 		switch a.kind {
 		case alarmAgeing:
 			e.ageDatabase()
+		case alarmCollect:
+			e.db.collectable = true
 		case alarmHello:
 			e.sendHello(a.i)
 		case alarmWait:

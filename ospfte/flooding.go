@@ -2,7 +2,6 @@ package ospfte
 
 import (
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/lightloom/lightloom/internal/timer"
@@ -31,6 +30,9 @@ func (e *Engine) receiveUpdate(n *neighbour, m *wire.LinkStateUpdate) {
 		switch {
 		case old == nil && l.Age.Plain() == wire.MaxAge && e.exchanging == 0: // 4
 			n.acks = append(n.acks, l.LSAHeader)
+			if e.hasRoom(l, nil) { // kept briefly, in case it has overtaken the live instance
+				e.install(key, *l)
+			}
 		case recency > 0: // 5
 			e.receiveNewer(n, key, l, old)
 		case n.needs(key): // 6
@@ -66,9 +68,7 @@ func (e *Engine) receiveNewer(n *neighbour, key lsaKey, l *wire.LSA, old *entry)
 		e.answered(n, key)
 		return
 	}
-	kept := *l
-	kept.Body = slices.Clone(l.Body) // or it would pin the whole datagram
-	en := e.install(key, kept)
+	en := e.install(key, *l)
 	en.flooded = !requested
 	if floodedBack := e.flood(en, n); !floodedBack && (i.state != InterfaceBackup || n.addr == i.dr) { // section 13.5
 		e.delayAck(i, l.LSAHeader)

@@ -395,3 +395,18 @@ func TestAnUpdateFromARoutersFormerLifeIsFlushed(t *testing.T) {
 	n.converge(time.Second)
 	expect(t, "LSA", n.routers[1].holds(key), nil)
 }
+
+func TestAFlushThatOvertakesItsLSA(t *testing.T) {
+	n := newNetwork(t, 3, 1).chain(Interface{}).start()
+	n.run(time.Second)
+	a := n.routers[0]
+	live := sealed(a.teKey(4).LSAKey, 1, nil)
+	flushed := live
+	flushed.Age = wire.MaxAge
+	for _, l := range []wire.LSA{flushed, live} {
+		a.ports[0].say(update(l))
+		n.run(40 * time.Millisecond)
+	}
+	n.converge(time.Second)
+	expect(t, "LSA", n.routers[2].holds(live.LSAKey), nil)
+}
