@@ -260,3 +260,19 @@ func TestLateCopiesOfAnExchangeAreIgnored(t *testing.T) {
 	expect(t, "copies", len(copies), 2)
 	expect(t, "restarts", slave.logged("SeqNumberMismatch"), 0)
 }
+
+func TestSlaveDoesNotAnswerOneFirstPacketTwoWays(t *testing.T) {
+	n := newNetwork(t, 2, 1).chain(Interface{}).start()
+	n.run(time.Second)
+	n.routers[1].dead = true // the test speaks for it
+	first := &wire.DatabaseDescription{Options: ourOptions, Flags: firstFlags, Sequence: 5}
+	stray := &wire.DatabaseDescription{Options: ourOptions, Flags: wire.FlagMaster, Sequence: 99}
+	for _, step := range []struct {
+		m    *wire.DatabaseDescription
+		want NeighbourState
+	}{{first, NeighbourExchange}, {stray, NeighbourExStart}, {first, NeighbourExStart}, {first, NeighbourExchange}} {
+		n.routers[1].ports[0].say(step.m)
+		n.run(200 * time.Millisecond)
+		expect(t, "state", n.routers[0].Status().Neighbours[0].State, step.want)
+	}
+}

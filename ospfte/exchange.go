@@ -121,7 +121,12 @@ func (e *Engine) receiveDescription(n *neighbour, m *wire.DatabaseDescription) {
 func (e *Engine) negotiate(n *neighbour, m *wire.DatabaseDescription) bool {
 	switch flags := m.Flags & firstFlags; {
 	case flags == firstFlags && len(m.LSAs) == 0 && n.router > e.cfg.Router:
-		n.master = false
+		// The master may yet take our earlier answer to this same packet, and
+		// would then miss what the database has gained since.
+		if m.Sequence == n.followed && e.now.Sub(n.followedAt) < 2*packetLifetime {
+			return false
+		}
+		n.master, n.followed, n.followedAt = false, m.Sequence, e.now
 	case flags&^wire.FlagMore == 0 && m.Sequence == n.ddSequence && n.router < e.cfg.Router:
 	default:
 		// On a broadcast network the slave may have reached ExStart only now,

@@ -19,6 +19,9 @@ type neighbour struct {
 	heard      time.Time
 	cryptoSeq  uint32
 	ddSequence uint32
+	// The first packet of the last exchange in which we were slave.
+	followed   uint32
+	followedAt time.Time
 	adjacency
 }
 
