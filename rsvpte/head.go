@@ -21,6 +21,9 @@ type Request struct {
 	// the node's Resources.
 	IngressPort, EgressPort gmpls.InterfaceID
 	Unidirectional          bool
+	// Resume, unless zero, is the LSP that this node had before it restarted. With
+	// the same route, the nodes downstream take its Path for a refresh.
+	Resume Owner
 }
 
 // origin is what a head end keeps of a request, through all its attempts.
@@ -52,6 +55,9 @@ func (e *Engine) Setup(now time.Time, r Request) (Key, error) {
 		route = appendHop(route, hop, !r.Unidirectional)
 	}
 	key, rate := e.newKey(now, r.Route.To), lambdaRate.BytesPerSecond()
+	if r.Resume != (Owner{}) {
+		key, e.lastLSP = r.Resume.Key, r.Resume.LSP-1
+	}
 	l := e.attempt(now, key, &origin{ingress: r.IngressPort, started: now}, contents{
 		has:           hasAttribute,
 		session:       Owner{Key: key}.session(),
@@ -85,6 +91,8 @@ func (e *Engine) check(r Request) (gmpls.ChannelSet, error) {
 		return channels, fmt.Errorf("the route starts at %s, not at this node, %s", hops[0].Link.Router, e.cfg.Router)
 	case r.Route.To == 0:
 		return channels, errors.New("the route has no tail end")
+	case r.Resume != Owner{} && (r.Resume.Key.Head != e.cfg.Router || r.Resume.Key.Tail != r.Route.To || e.heads[r.Resume.Key] != nil):
+		return channels, fmt.Errorf("LSP %s has other ends, or is here already", r.Resume)
 	}
 	seen := map[gmpls.RouterID]bool{r.Route.To: true}
 	for _, hop := range hops {

@@ -34,6 +34,15 @@ func (e *Engine) PortFailed(now time.Time, port gmpls.InterfaceID) { e.setLight(
 // PortRestored says that a fibre port has light again.
 func (e *Engine) PortRestored(now time.Time, port gmpls.InterfaceID) { e.setLight(now, port, false) }
 
+// PortMoved says that a fibre port leads somewhere else than it did. Its LSPs
+// are removed, since their light would reach other clients.
+func (e *Engine) PortMoved(now time.Time, port gmpls.InterfaceID) {
+	for _, l := range e.sorted(func(l *lsp) bool { return l.in.port == port || l.out.port == port }) {
+		e.fail(now, l, e.refuse(wire.BadStrictNode, "the fibre at port %d has been plugged in elsewhere", port).at(port))
+	}
+	e.wake(now)
+}
+
 // Impairment returns why an LSP that starts here carries no light, if it does not.
 func (e *Engine) Impairment(key Key) (Failure, bool) {
 	if l := e.heads[key]; l != nil && l.state == StateUp && len(l.origin.faults) > 0 {

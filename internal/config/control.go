@@ -135,3 +135,10 @@ func (c *checker) wire(at yamlfile.Path, w Wire) {
 		c.once(at.Key("vxlan"), "vni %d", v.VNI)
 	}
 }
+
+// The MTUs of the wires that Lightloom makes. A fibre has room for its
+// channel's tag and for tags of the client's own.
+const (
+	ClientMTU = 1500
+	FibreMTU  = 1520
+)

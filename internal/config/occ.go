@@ -54,7 +54,15 @@ type Fibre struct {
 	// Address and RemoteAddress have the link advertised as a numbered one.
 	Address       netip.Addr `json:"address,omitzero"`
 	RemoteAddress netip.Addr `json:"remote_address,omitzero"`
+	// Expect is where the fibre should lead. LMP raises an alarm if it finds otherwise.
+	Expect *FarEnd `json:"expect,omitempty"`
 	Span
+}
+
+// FarEnd is a router, and one of its ports or else any.
+type FarEnd struct {
+	RouterID gmpls.RouterID    `json:"router_id"`
+	Port     gmpls.InterfaceID `json:"port,omitempty"`
 }
 
 // Link returns the id of the port's TE link.
@@ -75,6 +83,17 @@ type Span struct {
 	Protection  Protection      `json:"protection,omitempty"`
 	Attenuation float64         `json:"attenuation_db_per_km,omitempty"`
 	PMD         float64         `json:"pmd_ps_per_sqrt_km,omitempty"`
+	// ControlChannel is set aside as the control wavelength, and carries no lightpath.
+	ControlChannel *gmpls.Channel `json:"control_channel,omitempty"`
+}
+
+// Blocked returns the channels on which the span carries no lightpath.
+func (s Span) Blocked() gmpls.ChannelSet {
+	blocked := gmpls.Channels(s.Unavailable...)
+	if s.ControlChannel != nil {
+		blocked = blocked.With(*s.ControlChannel)
+	}
+	return blocked
 }
 
 // Limits on a span.
@@ -109,6 +128,8 @@ func (s Span) Validate(grid gmpls.Grid) (key string, err error) {
 		return "attenuation_db_per_km", errors.New("attenuation must be from 0 to 1000")
 	case s.PMD < 0 || s.PMD > 1000:
 		return "pmd_ps_per_sqrt_km", errors.New("PMD must be from 0 to 1000")
+	case s.ControlChannel != nil && !grid.Has(*s.ControlChannel):
+		return "control_channel", fmt.Errorf("channel %d is not on the grid, which has channels 0 to %d", *s.ControlChannel, grid.Channels-1)
 	}
 	for _, c := range s.Unavailable {
 		if !grid.Has(c) {

@@ -50,6 +50,8 @@ type Status struct {
 	PCEUp bool   `json:"pce_up"`
 	// Malformed counts the packets that were dropped as such, by protocol.
 	Malformed map[string]uint64 `json:"malformed"`
+	// Overflows counts the packets that were dropped because a queue was full.
+	Overflows uint64 `json:"overflows"`
 }
 
 // Client is something that is plugged into an add/drop port.

@@ -93,13 +93,12 @@ const (
 	Client  WireKind = "client"
 )
 
-// MTU returns the MTU of such a wire. A fibre has room for its channel's tag
-// and for tags of the client's own.
+// MTU returns the MTU of such a wire.
 func (k WireKind) MTU() int {
 	if k == Fibre {
-		return 1520
+		return config.FibreMTU
 	}
-	return 1500
+	return config.ClientMTU
 }
 
 // Wire joins two interfaces.

@@ -29,7 +29,7 @@ func (p *Plan) TED() *ted.DB {
 			if !bundled {
 				link = port.Advertisement(local, remote)
 			}
-			link.Free = link.Free.Union(p.Grid.All().Minus(gmpls.Channels(port.Unavailable...)))
+			link.Free = link.Free.Union(p.Grid.All().Minus(port.Blocked()))
 			links[local] = link
 			db.SetLink(ted.Key{Router: local.Router, Instance: uint32(local.Interface)}, link)
 		}

@@ -1,0 +1,120 @@
+package node
+
+import (
+	"fmt"
+	"net/netip"
+
+	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/internal/node/routing"
+	"github.com/lightloom/lightloom/internal/nodeapi"
+	"github.com/lightloom/lightloom/internal/route"
+	"github.com/lightloom/lightloom/rsvpte"
+)
+
+// Output is what a node wants done. Routes go before Packets, which may need
+// them. Operations keep their order, and so do Writes.
+type Output struct {
+	Routes     []routing.Route
+	Packets    []Packet
+	Operations []Operation
+	Writes     []Write
+	// PCE, unless empty, is the host and port to hold a PCEP session with from
+	// now on. Its state goes to SetPCEUp.
+	PCE     string
+	Queries []Query
+	Replies []Reply
+	Notes   []Note
+}
+
+// Protocol is a protocol of the control network.
+type Protocol uint8
+
+// Protocols.
+const (
+	LMP Protocol = iota
+	OSPF
+	RSVP
+)
+
+func (p Protocol) String() string { return [...]string{"lmp", "ospf", "rsvp"}[p] }
+
+// Packet is a protocol's message with its addresses.
+type Packet struct {
+	Protocol Protocol
+	// Interface is empty on a packet that is to be routed.
+	Interface string
+	// Src may be invalid on the way out, which means the interface's address or
+	// else the router id.
+	Src, Dst netip.Addr
+	Payload  []byte
+}
+
+// IsHello reports whether the packet says that it keeps an adjacency alive.
+func (p Packet) IsHello() bool {
+	const ospfHello, lmpHello = 1, 4
+	return len(p.Payload) >= 4 && (p.Protocol == OSPF && p.Payload[1] == ospfHello || p.Protocol == LMP && p.Payload[3] == lmpHello)
+}
+
+// Operation is work for the device: all of Disconnect, then all of Connect. It
+// is answered with Operated.
+type Operation struct {
+	ID                  rsvpte.OperationID
+	Disconnect, Connect []gmpls.CrossConnect
+}
+
+// Write is work for the store. It is answered with Written, once it is on disk.
+type Write struct {
+	Name string
+	// Record is nil to delete the name's record.
+	Record *Record
+}
+
+// Record is what a head end keeps of an LSP, to find it again after a restart.
+type Record struct {
+	Request    nodeapi.Request   `json:"request"`
+	Owner      rsvpte.Owner      `json:"owner"`
+	Route      []nodeapi.Hop     `json:"route"`
+	FromPort   gmpls.InterfaceID `json:"from_port"`
+	ToPort     gmpls.InterfaceID `json:"to_port"`
+	ComputedBy string            `json:"computed_by"`
+	ComputeMs  float64           `json:"compute_ms"`
+	SetupMs    float64           `json:"setup_ms"`
+}
+
+// QueryID names a Query in Computed.
+type QueryID uint64
+
+// Query is a question for the PCE. It is answered with Computed, in bounded time.
+type Query struct {
+	ID      QueryID
+	Request route.Request
+}
+
+// Ticket is the owner's name for a request, which its Reply bears.
+type Ticket uint64
+
+// Reply ends a Create or a Delete.
+type Reply struct {
+	Ticket Ticket
+	LSP    nodeapi.LSP
+	Err    *nodeapi.Error
+}
+
+// Note is a line for the log. Its text is made only if it is wanted.
+type Note struct {
+	Severity routing.Severity
+	Part     string
+	Text     fmt.Stringer
+}
+
+type text string
+
+func (t text) String() string { return string(t) }
+
+func (n *Node) note(s routing.Severity, part string, what fmt.Stringer) {
+	n.out.Notes = append(n.out.Notes, Note{s, part, what})
+}
+
+func (n *Node) notef(s routing.Severity, part, format string, args ...any) {
+	n.note(s, part, text(fmt.Sprintf(format, args...)))
+}

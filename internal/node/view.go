@@ -1,0 +1,160 @@
+package node
+
+import (
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/internal/node/routing"
+	"github.com/lightloom/lightloom/internal/nodeapi"
+	"github.com/lightloom/lightloom/internal/ted"
+	"github.com/lightloom/lightloom/lmp"
+	"github.com/lightloom/lightloom/ospfte"
+	"github.com/lightloom/lightloom/rsvpte"
+)
+
+// Status returns the node's summary of itself.
+func (n *Node) Status() nodeapi.Status {
+	s := n.ospf.Summary(n.cfg.Name)
+	s.AddDrop, s.PCE, s.PCEUp = n.ledger.AddDrop(), n.pce.address, n.pce.up
+	s.Malformed["lmp"], s.Malformed["rsvp"] = n.lmp.Counters().Malformed, n.rsvp.Counters().Malformed
+	for _, c := range n.cfg.Clients {
+		s.Clients = append(s.Clients, nodeapi.Client{Name: c.Name, Port: c.ID})
+	}
+	return s
+}
+
+// TED returns a snapshot of the TED.
+func (n *Node) TED() *ted.Graph { return n.ospf.TED.Snapshot() }
+
+// OSPF returns the OSPF engine's state.
+func (n *Node) OSPF(now time.Time) routing.View { return n.ospf.View(now) }
+
+// LMPView is all of a node's LMP state.
+type LMPView struct {
+	lmp.Status
+	Alarms   []lmp.Alarm  `json:"alarms"`
+	Counters lmp.Counters `json:"counters"`
+}
+
+// LMP returns the LMP engine's state.
+func (n *Node) LMP() LMPView {
+	return LMPView{Status: n.lmp.Status(), Alarms: append([]lmp.Alarm{}, n.lmp.Alarms()...), Counters: n.lmp.Counters()}
+}
+
+// Links returns the node's ends of its TE links, by id.
+func (n *Node) Links() []nodeapi.Link {
+	links := []nodeapi.Link{}
+	for _, id := range slices.Sorted(maps.Keys(n.links)) {
+		l := n.links[id]
+		links = append(links, nodeapi.Link{
+			Local: gmpls.LinkID{Router: n.cfg.RouterID, Interface: id}, Remote: l.remote, State: l.state, Reason: l.reason,
+			Metric: n.metric(l), Fibre: l.fibre, SRLGs: n.fibres[l.ports[0].Port].SRLGs, Free: n.free(l), Ports: slices.Clone(l.ports),
+		})
+	}
+	return links
+}
+
+// Neighbours returns the routers that LMP or OSPF has found, by id.
+func (n *Node) Neighbours() []nodeapi.Neighbour {
+	found, g := map[gmpls.RouterID]*nodeapi.Neighbour{}, n.TED()
+	of := func(id gmpls.RouterID) *nodeapi.Neighbour {
+		if found[id] == nil {
+			found[id] = &nodeapi.Neighbour{RouterID: id}
+			if i, ok := g.Node(id); ok {
+				found[id].Name = g.Nodes[i].Name
+			}
+		}
+		return found[id]
+	}
+	status := n.lmp.Status()
+	for _, neighbour := range status.Neighbours {
+		if of(neighbour.Router).LMP = "Down"; neighbour.Up {
+			of(neighbour.Router).LMP = "Up"
+		}
+	}
+	best := map[gmpls.RouterID]ospfte.NeighbourState{}
+	for _, neighbour := range n.ospf.Status().Neighbours {
+		best[neighbour.Router] = max(best[neighbour.Router], neighbour.State)
+		of(neighbour.Router).OSPF = best[neighbour.Router].String()
+	}
+	for _, l := range n.Links() {
+		if l.Remote.Router != 0 {
+			of(l.Remote.Router).Ports = append(of(l.Remote.Router).Ports, l.Ports...)
+		}
+	}
+	neighbours := []nodeapi.Neighbour{}
+	for _, id := range slices.Sorted(maps.Keys(found)) {
+		neighbours = append(neighbours, *found[id])
+	}
+	return neighbours
+}
+
+// Alarms returns the faults that stand.
+func (n *Node) Alarms() []nodeapi.Alarm {
+	alarms := []nodeapi.Alarm{}
+	for _, a := range n.lmp.Alarms() {
+		alarm := nodeapi.Alarm{Kind: nodeapi.Miswired, Local: a.Local, Remote: a.Remote, Detail: a.Detail}
+		if a.Kind == lmp.SpanFault {
+			alarm.Kind, alarm.Incoming, alarm.Outgoing = nodeapi.SpanFault, a.Direction != lmp.Transmit, a.Direction != lmp.Receive
+		}
+		alarms = append(alarms, alarm)
+	}
+	for _, l := range n.Links() {
+		lost := nodeapi.Alarm{Kind: nodeapi.ControlLost, Local: gmpls.LinkID{Router: l.Local.Router}, Remote: gmpls.LinkID{Router: l.Remote.Router}, Detail: "no LMP control channel is up"}
+		if l.State == nodeapi.LinkDegraded && !slices.Contains(alarms, lost) {
+			alarms = append(alarms, lost)
+		}
+	}
+	return alarms
+}
+
+// LSPs returns the LSPs that start here, by name, and then the others.
+func (n *Node) LSPs() []nodeapi.LSP {
+	lsps := []nodeapi.LSP{}
+	for _, name := range slices.Sorted(maps.Keys(n.calls.byName)) {
+		lsps = append(lsps, n.describe(n.calls.byName[name]))
+	}
+	for _, s := range n.rsvp.LSPs() {
+		if s.Role != rsvpte.Head {
+			lsps = append(lsps, describeLSP(s))
+		}
+	}
+	return lsps
+}
+
+func describeLSP(s rsvpte.Status) nodeapi.LSP {
+	lsp := nodeapi.LSP{
+		Name: s.Name, Role: nodeapi.Role(s.Role), State: nodeapi.SettingUp, Head: s.Key.Head, Tail: s.Key.Tail, Tunnel: uint16(s.Key.Tunnel),
+		CrossConnects: append([]gmpls.CrossConnect{}, s.CrossConnects...),
+	}
+	switch s.State {
+	case rsvpte.StateUp:
+		lsp.State = nodeapi.Up
+	case rsvpte.StateRemoving:
+		lsp.State = nodeapi.TearingDown
+	}
+	return lsp
+}
+
+func (n *Node) describe(c *call) nodeapi.LSP {
+	status, _ := n.rsvp.LSP(c.key)
+	lsp := describeLSP(status)
+	lsp.Name, lsp.Role, lsp.Head, lsp.Tail, lsp.Request = c.Request.Name, nodeapi.Head, n.cfg.RouterID, c.Request.To, new(c.Request)
+	lsp.ComputedBy, lsp.ComputeMs, lsp.SetupMs = c.ComputedBy, c.ComputeMs, c.SetupMs
+	if c.phase != pausing && c.phase != computing {
+		lsp.Route = c.Route
+	}
+	switch fault, impaired := n.rsvp.Impairment(c.key); {
+	case c.phase == ending:
+		lsp.State = nodeapi.TearingDown
+	case impaired:
+		lsp.State, lsp.Reason = nodeapi.Down, fault.Reason+" at "+n.TED().Name(fault.Node)
+	case c.acknowledged && c.problem != nil:
+		lsp.State, lsp.Reason = nodeapi.Down, c.problem.Message
+	case !c.acknowledged:
+		lsp.State = nodeapi.SettingUp
+	}
+	return lsp
+}
