@@ -65,7 +65,7 @@ func (n *Node) flushLMP(now time.Time) {
 		case lmp.ControlChannelUp:
 			n.rsvp.Resync(now, e.Neighbour) // it may have restarted
 		case lmp.PortMoved:
-			n.rsvp.PortMoved(now, e.Port)
+			n.portMoved(now, e)
 			severity = routing.Trouble
 		case lmp.AlarmRaised:
 			severity = routing.Trouble
@@ -103,5 +103,17 @@ func (n *Node) setLink(now time.Time, found lmp.TELink, state nodeapi.LinkState,
 	}
 	if state == nodeapi.LinkUp {
 		n.resumeOver(now, l.id)
+	}
+}
+
+// portMoved remembers where a fibre first led. The new link is used, since the
+// move may be meant, and an alarm stands until it is undone or the node restarts.
+func (n *Node) portMoved(now time.Time, e lmp.PortMoved) {
+	n.rsvp.PortMoved(now, e.Port)
+	if earlier, ok := n.moved[e.Port]; ok {
+		e.From = earlier.From
+	}
+	if n.moved[e.Port] = e; e.From == e.To {
+		delete(n.moved, e.Port)
 	}
 }

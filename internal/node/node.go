@@ -48,6 +48,7 @@ type Node struct {
 	ports   map[string]gmpls.InterfaceID // line ports, by interface
 	fibres  map[gmpls.InterfaceID]config.Fibre
 	links   map[gmpls.InterfaceID]*link
+	moved   map[gmpls.InterfaceID]lmp.PortMoved
 	news    news
 	device  device
 	calls   calls
@@ -61,6 +62,7 @@ func New(now time.Time, cfg Config) (*Node, error) {
 	n := &Node{
 		cfg: cfg.OCC, grid: cfg.Grid.Resolve(),
 		ports: map[string]gmpls.InterfaceID{}, fibres: map[gmpls.InterfaceID]config.Fibre{}, links: map[gmpls.InterfaceID]*link{},
+		moved: map[gmpls.InterfaceID]lmp.PortMoved{},
 	}
 	n.cfg.Control, n.cfg.Fibres = nil, nil
 	n.device.start(now, cfg.Found)
@@ -140,7 +142,7 @@ func (n *Node) SetInterface(now time.Time, state routing.Interface) {
 
 // Receive takes a packet.
 func (n *Node) Receive(now time.Time, p Packet) {
-	d := gmpls.Datagram{Interface: n.ospf.ID(p.Interface), Src: p.Src, Dst: p.Dst, Payload: p.Payload}
+	d := p.Datagram(n.ospf)
 	switch p.Protocol {
 	case LMP:
 		port, inFibre := n.ports[p.Interface]
@@ -216,6 +218,6 @@ func (n *Node) flushOSPF(now time.Time) {
 
 func (n *Node) send(protocol Protocol, datagrams []gmpls.Datagram) {
 	for _, d := range datagrams {
-		n.out.Packets = append(n.out.Packets, Packet{Protocol: protocol, Interface: n.ospf.Name(d.Interface), Src: d.Src, Dst: d.Dst, Payload: d.Payload})
+		n.out.Packets = append(n.out.Packets, PacketOf(protocol, d, n.ospf))
 	}
 }

@@ -49,6 +49,16 @@ type Packet struct {
 	Payload  []byte
 }
 
+// PacketOf returns an engine's datagram with its interface named.
+func PacketOf(protocol Protocol, d gmpls.Datagram, r *routing.Router) Packet {
+	return Packet{Protocol: protocol, Interface: r.Name(d.Interface), Src: d.Src, Dst: d.Dst, Payload: d.Payload}
+}
+
+// Datagram returns the packet as an engine takes it.
+func (p Packet) Datagram(r *routing.Router) gmpls.Datagram {
+	return gmpls.Datagram{Interface: r.ID(p.Interface), Src: p.Src, Dst: p.Dst, Payload: p.Payload}
+}
+
 // IsHello reports whether the packet says that it keeps an adjacency alive.
 func (p Packet) IsHello() bool {
 	const ospfHello, lmpHello = 1, 4

@@ -1,6 +1,7 @@
 package node
 
 import (
+	"fmt"
 	"maps"
 	"slices"
 	"time"
@@ -100,6 +101,15 @@ func (n *Node) Alarms() []nodeapi.Alarm {
 			alarm.Kind, alarm.Incoming, alarm.Outgoing = nodeapi.SpanFault, a.Direction != lmp.Transmit, a.Direction != lmp.Receive
 		}
 		alarms = append(alarms, alarm)
+	}
+	for _, port := range slices.Sorted(maps.Keys(n.moved)) {
+		move, g := n.moved[port], n.TED()
+		local := gmpls.LinkID{Router: n.cfg.RouterID, Interface: port}
+		if !slices.ContainsFunc(alarms, func(a nodeapi.Alarm) bool { return a.Kind == nodeapi.Miswired && a.Local == local }) {
+			alarms = append(alarms, nodeapi.Alarm{Kind: nodeapi.Miswired, Local: local, Remote: move.To, Detail: fmt.Sprintf(
+				"port %d of %s led to port %d of %s, and now leads to port %d of %s",
+				port, n.cfg.Name, move.From.Interface, g.Name(move.From.Router), move.To.Interface, g.Name(move.To.Router))})
+		}
 	}
 	for _, l := range n.Links() {
 		lost := nodeapi.Alarm{Kind: nodeapi.ControlLost, Local: gmpls.LinkID{Router: l.Local.Router}, Remote: gmpls.LinkID{Router: l.Remote.Router}, Detail: "no LMP control channel is up"}

@@ -84,7 +84,7 @@ type machine Feed
 func (m *machine) Tick(now time.Time) { m.router.Tick(now) }
 
 func (m *machine) Receive(now time.Time, p node.Packet) {
-	m.router.Receive(now, gmpls.Datagram{Interface: m.router.ID(p.Interface), Src: p.Src, Dst: p.Dst, Payload: p.Payload})
+	m.router.Receive(now, p.Datagram(m.router))
 }
 
 func (m *machine) SetInterface(now time.Time, state routing.Interface) {
@@ -100,7 +100,7 @@ func (m *machine) Settle(now time.Time) time.Time {
 	}
 	m.network.SetRoutes(out.Routes)
 	for _, d := range out.Datagrams {
-		m.network.Send(node.Packet{Protocol: node.OSPF, Interface: m.router.Name(d.Interface), Src: d.Src, Dst: d.Dst, Payload: d.Payload})
+		m.network.Send(node.PacketOf(node.OSPF, d, m.router))
 	}
 	for _, event := range out.Events {
 		controlnet.Log(m.log, node.Note{Severity: routing.SeverityOf(event), Part: "ospf", Text: event})

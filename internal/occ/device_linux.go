@@ -1,0 +1,39 @@
+package occ
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/lightloom/lightloom/dataplane/kernel"
+	"github.com/lightloom/lightloom/dataplane/userspace"
+	"github.com/lightloom/lightloom/internal/cli"
+	"github.com/lightloom/lightloom/internal/config"
+	"github.com/lightloom/lightloom/internal/node"
+)
+
+func (d *daemon) openDevice(cfg config.OCC) (err error) {
+	failed := func(err error) { d.log.Error("device: " + err.Error()) }
+	if cfg.Driver != config.UserspaceDriver {
+		d.driver = config.KernelDriver
+		if d.device, err = kernel.Open(cfg.Ports(), failed); !errors.Is(err, kernel.ErrRefused) {
+			return err
+		}
+		if cfg.Driver == config.KernelDriver {
+			return cli.BadInputf("%s: run occ with sudo, or set \"driver: userspace\"", err.Error())
+		}
+		d.log.Warn("the userspace driver takes over, so forwarding will stop when this process does", zap.Error(err))
+	}
+	d.driver = config.UserspaceDriver
+	d.device, err = userspace.Open(cfg.Ports(), failed)
+	return err
+}
+
+func (d *daemon) operate(operations []node.Operation) {
+	for _, op := range operations {
+		err := op.Apply(context.Background(), d.device)
+		d.network.Do(func(now time.Time) { d.Operated(now, op.ID, err) })
+	}
+}

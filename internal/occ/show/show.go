@@ -1,0 +1,108 @@
+// Package show writes a controller's views as tables for people. Fetching them
+// is left to the command.
+package show
+
+import (
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/lightloom/lightloom/dataplane"
+	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/internal/cli"
+	"github.com/lightloom/lightloom/internal/nodeapi"
+)
+
+func columns(names string) []string { return strings.Split(names, ",") }
+
+// unless writes a value, or nothing for the zero one.
+func unless[T comparable](v T) string {
+	if v == *new(T) {
+		return ""
+	}
+	return fmt.Sprint(v)
+}
+
+// measure writes a value that crossed the network as an IEEE single.
+func measure(v float64) string {
+	if v == 0 {
+		return ""
+	}
+	return strconv.FormatFloat(v, 'f', -1, 32)
+}
+
+func list[T any](items []T) string {
+	words := make([]string, len(items))
+	for i, item := range items {
+		words[i] = fmt.Sprint(item)
+	}
+	return strings.Join(words, ",")
+}
+
+// Status writes a node's summary.
+func Status(w io.Writer, s nodeapi.Status) {
+	pce, ports := "none: this node computes its own routes", "no limit"
+	if s.PCE != "" {
+		pce = s.PCE + map[bool]string{true: ", session up", false: ", no session"}[s.PCEUp]
+	}
+	if s.AddDrop != nil {
+		ports = fmt.Sprintf("%d of %d free", s.AddDrop.Free, s.AddDrop.Total)
+	}
+	var malformed []string
+	for _, protocol := range slices.Sorted(maps.Keys(s.Malformed)) {
+		malformed = append(malformed, fmt.Sprint(protocol, " ", s.Malformed[protocol]))
+	}
+	cli.Table(w, []string{"name", s.Name}, [][]string{
+		{"router id", s.RouterID.String()}, {"grid", s.Grid.String()}, {"driver", s.Driver}, {"add/drop ports", ports},
+		{"TED", fmt.Sprintf("%d nodes, %d links", s.TEDNodes, s.TEDLinks/2)}, {"synchronised", strconv.FormatBool(s.Synchronised)},
+		{"PCE", pce}, {"malformed packets", strings.Join(malformed, ", ")}, {"queue overflows", fmt.Sprint(s.Overflows)},
+	}, func(row []string) []string { return row })
+}
+
+// TED writes the links, one row for each direction.
+func TED(w io.Writer, t nodeapi.TED) {
+	names := map[gmpls.RouterID]string{}
+	for _, n := range t.Nodes {
+		names[n.Router] = n.Name
+	}
+	end := func(id gmpls.LinkID, address string) string {
+		name := names[id.Router]
+		if name == "" {
+			name = id.Router.String()
+		}
+		if id.Interface == 0 {
+			return name + " " + address
+		}
+		return fmt.Sprintf("%s/%d", name, id.Interface)
+	}
+	fmt.Fprintf(w, "%d routers, on a grid of %s\n", len(t.Nodes), t.Grid)
+	cli.Table(w, columns("FROM,TO,TYPE,METRIC,KM,SRLG,FREE CHANNELS"), t.Links, func(l *gmpls.TELink) []string {
+		kind := ""
+		if l.Switching != 0 {
+			kind = l.Switching.String()
+		}
+		return []string{end(l.Local, l.LocalAddr.String()), end(l.Remote, l.RemoteAddr.String()), kind, fmt.Sprint(l.Metric), measure(l.Fibre.Km), list(l.SRLGs), l.Free.String()}
+	})
+}
+
+// LSPs writes the LSPs that a node is on.
+func LSPs(w io.Writer, lsps []nodeapi.LSP) {
+	cli.Table(w, columns("NAME,ROLE,STATE,HEAD,TAIL,TUNNEL,CROSS-CONNECT,REASON"), lsps, func(l nodeapi.LSP) []string {
+		return []string{l.Name, string(l.Role), string(l.State), l.Head.String(), l.Tail.String(), unless(l.Tunnel), list(l.CrossConnects[:min(1, len(l.CrossConnects))]), l.Reason}
+	})
+}
+
+// CrossConnects writes what the device has.
+func CrossConnects(w io.Writer, all []gmpls.CrossConnect) {
+	cli.Table(w, columns("IN,OUT"), all, func(x gmpls.CrossConnect) []string { return []string{x.In.String(), x.Out.String()} })
+}
+
+// Ports writes the device's ports.
+func Ports(w io.Writer, ports []dataplane.Port) {
+	cli.Table(w, columns("PORT,KIND,INTERFACE,LIGHT,PACKETS IN,PACKETS OUT"), ports, func(p dataplane.Port) []string {
+		return []string{fmt.Sprint(p.ID), string(p.Kind), p.Name, map[bool]string{true: "lit", false: "dark"}[p.Lit], fmt.Sprint(p.Received.Packets), fmt.Sprint(p.Sent.Packets)}
+	})
+}
