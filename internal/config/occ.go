@@ -172,12 +172,12 @@ func (o OCC) validate(c *checker) {
 		c.failf(yamlfile.At("add_drop"), "add_drop is %d, and must be from %d (the number of clients) to %d", *o.AddDrop, len(o.Clients), MaxAddDrop)
 	}
 	ids := map[gmpls.InterfaceID]gmpls.InterfaceID{}
-	port := func(at yamlfile.Path, id, link gmpls.InterfaceID, w Wire) {
+	port := func(at yamlfile.Path, id, bundle gmpls.InterfaceID, w Wire) {
 		c.check(at.Key("id"), "id", dataplane.PortConfig{ID: id, Kind: dataplane.Line}.Validate())
 		c.once(at.Key("id"), "port id %d", id)
 		c.once(at.Key("interface"), "interface %q", w.Interface)
 		c.wire(at, w)
-		ids[id] = link
+		ids[id] = bundle
 	}
 	for i, client := range o.Clients {
 		at := yamlfile.At("clients").Index(i)
@@ -188,7 +188,7 @@ func (o OCC) validate(c *checker) {
 	}
 	for i, f := range o.Fibres {
 		at := yamlfile.At("fibres").Index(i)
-		port(at, f.ID, f.Link(), f.Wire)
+		port(at, f.ID, f.Bundle, f.Wire)
 		if key, err := f.Validate(o.Grid.Resolve()); err != nil {
 			c.failf(at.Key(key), "%w", err)
 		}
@@ -197,7 +197,7 @@ func (o OCC) validate(c *checker) {
 		}
 	}
 	for i, f := range o.Fibres {
-		if link, isPort := ids[f.Bundle]; f.Bundle >= dataplane.FirstSpare || f.Bundle != 0 && isPort && link != f.Bundle {
+		if bundle, isPort := ids[f.Bundle]; f.Bundle >= dataplane.FirstSpare || f.Bundle != 0 && isPort && bundle != f.Bundle {
 			c.failf(yamlfile.At("fibres").Index(i).Key("bundle"), "bundle %d must be below %d, and not the id of a port outside it", f.Bundle, dataplane.FirstSpare)
 		}
 	}
