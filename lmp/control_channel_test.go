@@ -181,7 +181,7 @@ func TestRestartWithdrawsNothing(t *testing.T) {
 		w.run(10 * ms)
 		restarted.wantLinks(want)
 		w.run(time.Minute)
-		if len(other.events) != 0 || restarted.Counters().Sent["ChannelStatusRequest"] == 0 {
+		if len(other.events) != 1 || other.events[0] != Event(NeighbourRestarted{restarted.cfg.Router}) || restarted.Counters().Sent["ChannelStatusRequest"] == 0 {
 			t.Errorf("the neighbour saw %v; the restarted node sent %v", other.events, restarted.Counters().Sent)
 		}
 		if flags := w.capture[len(w.capture)-1].Payload[2]; flags != 0 {

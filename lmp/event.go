@@ -131,3 +131,14 @@ func (v PortMoved) String() string {
 func (v AlarmRaised) String() string { return "alarm: " + v.Alarm.String() }
 
 func (v AlarmCleared) String() string { return "cleared: " + v.Alarm.String() }
+
+// NeighbourRestarted says that a neighbour has lost its state and come back
+// before its control channel was missed. After a longer absence there is a
+// ControlChannelUp instead.
+type NeighbourRestarted struct{ Neighbour gmpls.RouterID }
+
+func (NeighbourRestarted) event() {}
+
+func (v NeighbourRestarted) String() string {
+	return fmt.Sprintf("neighbour %s has restarted", v.Neighbour)
+}

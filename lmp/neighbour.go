@@ -73,6 +73,9 @@ func (e *Engine) setWorking(c *controlChannel, working bool, reason string) {
 		if !was {
 			e.emit(ControlChannelUp{n.id, c.via.id()})
 		}
+		if was && n.restarted {
+			e.emit(NeighbourRestarted{n.id})
+		}
 		if !n.up || n.restarted {
 			e.resynchronise(n)
 		}

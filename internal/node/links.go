@@ -64,6 +64,8 @@ func (n *Node) flushLMP(now time.Time) {
 			n.setLink(now, lmp.TELink{ID: e.Link.ID, Remote: e.Link.Remote}, nodeapi.LinkDown, e.Reason)
 		case lmp.ControlChannelUp:
 			n.rsvp.Resync(now, e.Neighbour) // it may have restarted
+		case lmp.NeighbourRestarted:
+			n.rsvp.Resync(now, e.Neighbour)
 		case lmp.PortMoved:
 			n.portMoved(now, e)
 			severity = routing.Trouble
