@@ -1,0 +1,113 @@
+// Package api is the NMS's HTTP API as its callers see it: routes, documents
+// and a client. Serving it is left to package server.
+package api
+
+import (
+	"context"
+	"net/url"
+	"strings"
+
+	"github.com/lightloom/lightloom/internal/jsonhttp"
+	"github.com/lightloom/lightloom/internal/nodeapi"
+)
+
+// The routes. All but HealthPath need the token.
+const (
+	Prefix         = "/api/v1"
+	HealthPath     = Prefix + "/health"
+	ReadyPath      = Prefix + "/ready"
+	LSPsPath       = Prefix + "/lsps"
+	PathPath       = Prefix + "/path"
+	NodesPath      = Prefix + "/nodes"
+	LinksPath      = Prefix + "/links"
+	NeighboursPath = Prefix + "/neighbors"
+	XCPath         = Prefix + "/xc"
+	AlarmsPath     = Prefix + "/alarms"
+	AuditPath      = Prefix + "/audit"
+)
+
+// Client calls an NMS. Its errors are *nodeapi.Error.
+type Client struct{ http *jsonhttp.Client }
+
+// NewClient returns a client of the NMS at a URL such as http://127.0.0.1:7700.
+func NewClient(server, token string) *Client {
+	return &Client{jsonhttp.NewClient(strings.TrimRight(server, "/"), token)}
+}
+
+// Close closes the connections that are idle.
+func (c *Client) Close() { c.http.Close() }
+
+// lspPath escapes dots too, or the names "." and ".." would be steps of a path.
+func lspPath(name string) string {
+	return LSPsPath + "/" + strings.ReplaceAll(url.PathEscape(name), ".", "%2E")
+}
+
+// Health asks whether the NMS itself is running.
+func (c *Client) Health(ctx context.Context) (nodeapi.Health, error) {
+	return jsonhttp.Get[nodeapi.Health](ctx, c.http, HealthPath)
+}
+
+// Ready asks whether the network has converged.
+func (c *Client) Ready(ctx context.Context) (Readiness, error) {
+	return jsonhttp.Get[Readiness](ctx, c.http, ReadyPath)
+}
+
+// Create sets a lightpath up, and returns when traffic can flow.
+func (c *Client) Create(ctx context.Context, r LSPRequest) (LSP, error) {
+	return jsonhttp.Post[LSP](ctx, c.http, LSPsPath, r)
+}
+
+// Delete removes a lightpath, and returns what it was.
+func (c *Client) Delete(ctx context.Context, name string) (LSP, error) {
+	return jsonhttp.Delete[LSP](ctx, c.http, lspPath(name))
+}
+
+// LSP returns one lightpath.
+func (c *Client) LSP(ctx context.Context, name string) (LSP, error) {
+	return jsonhttp.Get[LSP](ctx, c.http, lspPath(name))
+}
+
+// LSPs returns all lightpaths, by name.
+func (c *Client) LSPs(ctx context.Context) ([]LSP, error) {
+	return jsonhttp.Get[[]LSP](ctx, c.http, LSPsPath)
+}
+
+// Path asks the PCE for a route and a channel, and sets nothing up.
+func (c *Client) Path(ctx context.Context, r PathRequest) (Path, error) {
+	return jsonhttp.Post[Path](ctx, c.http, PathPath, r)
+}
+
+// Nodes returns the nodes.
+func (c *Client) Nodes(ctx context.Context) ([]Node, error) {
+	return jsonhttp.Get[[]Node](ctx, c.http, NodesPath)
+}
+
+// CachedNodes returns the nodes as the NMS last saw them, without asking any.
+func (c *Client) CachedNodes(ctx context.Context) ([]Node, error) {
+	return jsonhttp.Get[[]Node](ctx, c.http, NodesPath+"?cached=true")
+}
+
+// Links returns the TE links.
+func (c *Client) Links(ctx context.Context) ([]Link, error) {
+	return jsonhttp.Get[[]Link](ctx, c.http, LinksPath)
+}
+
+// Neighbours returns each node's neighbours.
+func (c *Client) Neighbours(ctx context.Context) ([]Neighbour, error) {
+	return jsonhttp.Get[[]Neighbour](ctx, c.http, NeighboursPath)
+}
+
+// CrossConnects returns what the devices have.
+func (c *Client) CrossConnects(ctx context.Context) ([]CrossConnect, error) {
+	return jsonhttp.Get[[]CrossConnect](ctx, c.http, XCPath)
+}
+
+// Alarms returns the faults that stand.
+func (c *Client) Alarms(ctx context.Context) ([]Alarm, error) {
+	return jsonhttp.Get[[]Alarm](ctx, c.http, AlarmsPath)
+}
+
+// Audit compares LSPs, TEDs and devices. Differences are no error.
+func (c *Client) Audit(ctx context.Context) (Audit, error) {
+	return jsonhttp.Get[Audit](ctx, c.http, AuditPath)
+}

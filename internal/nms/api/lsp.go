@@ -1,0 +1,55 @@
+package api
+
+import (
+	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/internal/nodeapi"
+)
+
+// PathRequest says what a lightpath must join, and how.
+type PathRequest struct {
+	From           string         `json:"from" doc:"A host or a node, by name or router id"`
+	To             string         `json:"to" doc:"A host or a node, by name or router id"`
+	Through        []string       `json:"through,omitempty" maxItems:"32" doc:"Nodes to pass, in order"`
+	Avoid          []string       `json:"avoid,omitempty" maxItems:"1000" doc:"Nodes to keep away from"`
+	Channel        *gmpls.Channel `json:"channel,omitempty" doc:"The only channel that will do"`
+	Unidirectional bool           `json:"unidirectional,omitempty"`
+}
+
+// LSPRequest asks for a lightpath.
+type LSPRequest struct {
+	Name string `json:"name" doc:"Any printable text of up to 255 bytes, unique in the network"`
+	PathRequest
+}
+
+// Lightpath is a route, with a channel for each of its links.
+type Lightpath struct {
+	Route          []string        `json:"route"`
+	Channels       []gmpls.Channel `json:"channels"`
+	FrequenciesTHz []float64       `json:"frequencies_thz"`
+}
+
+// Path is the PCE's answer.
+type Path struct {
+	Lightpath
+	Metric uint64 `json:"metric"`
+	// ComputeMs is the time from asking the PCE to its answer.
+	ComputeMs float64 `json:"compute_ms"`
+}
+
+// LSPUnknown is the state of an LSP whose head end does not answer.
+const LSPUnknown nodeapi.LSPState = "unknown"
+
+// LSP is a lightpath as its head end reports it.
+type LSP struct {
+	Name   string           `json:"name"`
+	State  nodeapi.LSPState `json:"state" enum:"setting-up,up,down,tearing-down,unknown"`
+	Reason string           `json:"reason,omitempty"`
+	// From and To are hosts where the request named hosts, and otherwise nodes.
+	From           string `json:"from"`
+	To             string `json:"to"`
+	Unidirectional bool   `json:"unidirectional"`
+	Lightpath
+	ComputedBy string  `json:"computed_by,omitempty" enum:"pce,head-end"`
+	ComputeMs  float64 `json:"compute_ms" doc:"The time that the head end took to get the route"`
+	SetupMs    float64 `json:"setup_ms" doc:"From the first Path to the head end's cross-connect"`
+}

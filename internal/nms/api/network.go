@@ -1,0 +1,122 @@
+package api
+
+import (
+	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/internal/audit"
+	"github.com/lightloom/lightloom/internal/nodeapi"
+)
+
+// NodeState says whether a node answers the NMS.
+type NodeState string
+
+// States of a node.
+const (
+	NodeUp          NodeState = "up"
+	NodeUnreachable NodeState = "unreachable"
+)
+
+// Node is a controller. Of one that is unreachable, it has what was last known.
+type Node struct {
+	Name         string           `json:"name"`
+	RouterID     gmpls.RouterID   `json:"router_id,omitempty"`
+	Address      string           `json:"address"`
+	State        NodeState        `json:"state" enum:"up,unreachable"`
+	Reason       string           `json:"reason,omitempty"`
+	Driver       string           `json:"driver,omitempty"`
+	Grid         gmpls.Grid       `json:"grid,omitzero"`
+	AddDrop      *gmpls.AddDrop   `json:"add_drop,omitempty"`
+	Hosts        []nodeapi.Client `json:"hosts"`
+	TEDNodes     int              `json:"ted_nodes"`
+	TEDLinks     int              `json:"ted_links" doc:"Counted once per direction"`
+	Synchronised bool             `json:"synchronised"`
+	PCEUp        bool             `json:"pce_up"`
+	Lat          *float64         `json:"lat,omitempty"`
+	Lon          *float64         `json:"lon,omitempty"`
+}
+
+// LinkUnknown is the state of a link of which neither end answers.
+const LinkUnknown nodeapi.LinkState = "unknown"
+
+// Link is both directions of a TE link.
+type Link struct {
+	Ends       [2]string            `json:"ends" doc:"The second is empty until LMP has found it"`
+	Interfaces [2]gmpls.InterfaceID `json:"interfaces"`
+	State      nodeapi.LinkState    `json:"state" enum:"up,degraded,down,unknown"`
+	Reason     string               `json:"reason,omitempty"`
+	Km         float64              `json:"km"`
+	Metric     gmpls.Metric         `json:"metric" doc:"From the first end to the second"`
+	SRLGs      []gmpls.SRLG         `json:"srlg"`
+	Grid       gmpls.Grid           `json:"grid"`
+	Free       []gmpls.Channel      `json:"free" doc:"The channels that are free in both directions"`
+	FreeTHz    []float64            `json:"free_thz"`
+}
+
+// Neighbour is a router that a node has found.
+type Neighbour struct {
+	Node      string         `json:"node"`
+	Neighbour string         `json:"neighbor"`
+	RouterID  gmpls.RouterID `json:"router_id"`
+	LMP       string         `json:"lmp,omitempty"`
+	OSPF      string         `json:"ospf,omitempty"`
+	Fibres    []Fibre        `json:"fibres"`
+}
+
+// Fibre is a pair of fibres that LMP has verified.
+type Fibre struct {
+	Port       gmpls.InterfaceID `json:"port"`
+	RemotePort gmpls.InterfaceID `json:"remote_port"`
+	Usable     bool              `json:"usable"`
+}
+
+// CrossConnect is one that a device has.
+type CrossConnect struct {
+	Node string `json:"node"`
+	In   End    `json:"in"`
+	Out  End    `json:"out"`
+	LSP  string `json:"lsp,omitempty"`
+}
+
+// End is one side of a cross-connect. One with no frequency is a whole port.
+type End struct {
+	Port         gmpls.InterfaceID `json:"port"`
+	Faces        string            `json:"faces,omitempty" doc:"The node or host that the port leads to"`
+	Channel      *gmpls.Channel    `json:"channel,omitempty"`
+	FrequencyTHz float64           `json:"frequency_thz,omitempty"`
+}
+
+// Unreachable is the alarm for a node that does not answer the NMS.
+const Unreachable nodeapi.AlarmKind = "node-unreachable"
+
+// Direction says which fibres of a span are dark.
+type Direction string
+
+// Directions. OneWay is from an alarm's first end to its second.
+const (
+	BothWays Direction = "both"
+	OneWay   Direction = "one-way"
+)
+
+// Alarm is a standing fault of a span, which has two ends, or of a node.
+type Alarm struct {
+	Kind      nodeapi.AlarmKind   `json:"kind" enum:"span-fault,miswired,control-lost,node-unreachable"`
+	Ends      []string            `json:"ends"`
+	Ports     []gmpls.InterfaceID `json:"ports" doc:"One for each end, or none"`
+	Direction Direction           `json:"direction,omitempty" enum:"both,one-way" doc:"One way is from the first end to the second"`
+	Detail    string              `json:"detail"`
+}
+
+// Audit is the result of an audit, with the size of what was compared.
+type Audit struct {
+	OK            bool               `json:"ok"`
+	Nodes         int                `json:"nodes"`
+	TEDs          int                `json:"teds"`
+	LSPs          int                `json:"lsps"`
+	CrossConnects int                `json:"cross_connects"`
+	Differences   []audit.Difference `json:"differences"`
+}
+
+// Readiness says whether the network has converged, or else what is awaited.
+type Readiness struct {
+	Ready   bool     `json:"ready"`
+	Waiting []string `json:"waiting"`
+}

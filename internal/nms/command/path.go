@@ -1,0 +1,78 @@
+package command
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/internal/cli"
+	"github.com/lightloom/lightloom/internal/nms/api"
+)
+
+func pathCommand(t *target) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "path --from X --to Y",
+		Short:   "Ask the PCE for a route and a channel, and set nothing up",
+		Example: "  nms path --from h1 --to h2\n  nms path --from A --to C --avoid B --channel 3",
+		Args:    cobra.NoArgs,
+	}
+	request := pathFlags(cmd, t)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		_, err := ask(cmd, t, func(c *api.Client, ctx context.Context) (api.Path, error) { return c.Path(ctx, request()) }, printPath)
+		return err
+	}
+	return cmd
+}
+
+// pathFlags gives a command the ends and constraints of a lightpath, and
+// returns what reads them.
+func pathFlags(cmd *cobra.Command, t *target) func() api.PathRequest {
+	var r api.PathRequest
+	flags := cmd.Flags()
+	flags.StringVar(&r.From, "from", "", "the host or node where it starts, by `name` or router id")
+	flags.StringVar(&r.To, "to", "", "the host or node where it ends, by `name` or router id")
+	flags.StringSliceVar(&r.Through, "through", nil, "`nodes` to pass, in order")
+	flags.StringSliceVar(&r.Avoid, "avoid", nil, "`nodes` to keep away from")
+	flags.BoolVar(&r.Unidirectional, "unidirectional", false, "carry light one way only")
+	channel := flags.Int("channel", 0, "the only channel that will do, as an `index` from 0 (default: the lowest that is free)")
+	// These fail only for a flag that does not exist.
+	for _, end := range []string{"from", "to"} {
+		_, _ = cmd.MarkFlagRequired(end), cmd.RegisterFlagCompletionFunc(end, completeNodes(t, true))
+	}
+	for _, nodes := range []string{"through", "avoid"} {
+		_ = cmd.RegisterFlagCompletionFunc(nodes, completeNodes(t, false))
+	}
+	return func() api.PathRequest {
+		if flags.Changed("channel") {
+			r.Channel = new(gmpls.Channel(*channel))
+		}
+		return r
+	}
+}
+
+func printPath(w io.Writer, p api.Path) {
+	fmt.Fprintf(w, "%s on channel %s, metric %d; the PCE answered in %s\n", cli.Printable(routeOf(p.Lightpath)), channelsOf(p.Lightpath), p.Metric, milliseconds(p.ComputeMs))
+}
+
+func routeOf(l api.Lightpath) string { return strings.Join(l.Route, " > ") }
+
+// channelsOf gives a channel once if all links have it, and else once per link.
+func channelsOf(l api.Lightpath) string {
+	var each []string
+	for i := range min(len(l.Channels), len(l.FrequenciesTHz)) {
+		each = append(each, channelAt(l.Channels[i], l.FrequenciesTHz[i]))
+	}
+	if len(slices.Compact(slices.Clone(each))) == 1 {
+		return each[0]
+	}
+	return strings.Join(each, ", ")
+}
+
+func channelAt(c gmpls.Channel, thz float64) string { return fmt.Sprintf("%d (%g THz)", c, thz) }
+
+func milliseconds(ms float64) string { return fmt.Sprintf("%.2f ms", ms) }

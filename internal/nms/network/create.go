@@ -1,0 +1,125 @@
+package network
+
+import (
+	"context"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/lightloom/lightloom/internal/config"
+	"github.com/lightloom/lightloom/internal/jsonhttp"
+	"github.com/lightloom/lightloom/internal/nms/api"
+	"github.com/lightloom/lightloom/internal/nodeapi"
+)
+
+// signalTime is how long a head end has to set an LSP up or to remove it.
+const signalTime = time.Minute
+
+// claim holds a name for one head end while requests for it are under way.
+type claim struct {
+	head     *member
+	requests int
+}
+
+// Create has the head end set a lightpath up, and returns when traffic can flow.
+// Unless a name is not in the cache, it talks to no other node.
+func (n *Network) Create(ctx context.Context, r api.LSPRequest) (api.LSP, error) {
+	if err := config.CheckName(r.Name); err != nil {
+		return api.LSP{}, refusal(nodeapi.BadRequest, "%v", err)
+	}
+	<-n.filled
+	d, err := n.resolve(ctx, r.PathRequest)
+	if err != nil {
+		return api.LSP{}, err
+	}
+	head := d.from.member
+	if other := n.claim(r.Name, head); other != nil {
+		n.read(ctx, other, lsps, briefTime) // it may have been deleted at that node
+		if other = n.claim(r.Name, head); other != nil {
+			return api.LSP{}, refusal(nodeapi.NameTaken, "there is another LSP called %q already, which starts at %s", r.Name, n.nameOf(other))
+		}
+	}
+	defer n.release(r.Name)
+	request := nodeapi.Request{
+		Name: r.Name, To: d.to.id, FromPort: d.from.port, ToPort: d.to.port,
+		Unidirectional: r.Unidirectional, Through: d.through, Avoid: d.avoid, Channel: r.Channel,
+	}
+	l, err := n.command(ctx, head, func(ctx context.Context) (nodeapi.LSP, error) {
+		return jsonhttp.Post[nodeapi.LSP](ctx, head.client, nodeapi.LSPsPath, request)
+	})
+	if err != nil {
+		n.log.Info("an LSP is refused", zap.String("lsp", r.Name), zap.Error(err))
+		return api.LSP{}, err
+	}
+	n.edit(head, func(heads map[string]nodeapi.LSP) { heads[l.Name] = l })
+	n.log.Info("an LSP is up", zap.String("lsp", r.Name), zap.String("head", d.from.node))
+	return n.naming(ctx, l.Route).lsp(l, nil), nil
+}
+
+// claim takes a name for a head end, or returns the other node that has it.
+func (n *Network) claim(name string, head *member) *member {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	for _, m := range n.members {
+		if _, has := m.heads[name]; has && m != head {
+			return m
+		}
+	}
+	if n.claims[name] == nil {
+		n.claims[name] = &claim{head: head}
+	}
+	c := n.claims[name]
+	if c.head != head {
+		return c.head
+	}
+	c.requests++
+	return nil
+}
+
+func (n *Network) release(name string) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	if n.claims[name].requests--; n.claims[name].requests == 0 {
+		delete(n.claims, name)
+	}
+}
+
+func (n *Network) nameOf(m *member) string {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	return m.name()
+}
+
+func (n *Network) edit(m *member, change func(heads map[string]nodeapi.LSP)) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	m.edits++
+	change(m.heads)
+}
+
+// command has a head end do something. It waits for the outcome even if the
+// caller goes away, since the head end carries on and the cache must follow.
+func (n *Network) command(ctx context.Context, head *member, do func(context.Context) (nodeapi.LSP, error)) (l nodeapi.LSP, err error) {
+	unreachable := func(err error) error {
+		return refusal(nodeapi.Unreachable, "head end %s is unreachable: %v", n.nameOf(head), err)
+	}
+	n.mu.Lock()
+	lost := head.lost != nil
+	n.mu.Unlock()
+	if lost {
+		if r := n.read(ctx, head, status, readTime); r.err != nil {
+			return l, unreachable(r.err)
+		}
+	}
+	limited, cancel := context.WithTimeout(n.life, signalTime)
+	defer cancel()
+	l, err = do(limited)
+	// A node that refuses the NMS's token is no fault of the caller's token.
+	if cause := causeOf(err); err != nil && (cause == nodeapi.Unreachable || cause == nodeapi.Unauthorised || limited.Err() != nil) {
+		n.mu.Lock()
+		n.lose(head, err)
+		n.mu.Unlock()
+		return l, unreachable(err)
+	}
+	return l, err
+}

@@ -1,0 +1,118 @@
+package network
+
+import (
+	"cmp"
+	"context"
+	"net/url"
+	"slices"
+
+	"go.uber.org/zap"
+
+	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/internal/jsonhttp"
+	"github.com/lightloom/lightloom/internal/nms/api"
+	"github.com/lightloom/lightloom/internal/nodeapi"
+	"github.com/lightloom/lightloom/internal/suggest"
+)
+
+// LSPs lists the LSPs of all head ends, by name.
+func (n *Network) LSPs(ctx context.Context) []api.LSP {
+	reports := n.survey(ctx, lsps)
+	d, all := n.directory(), []api.LSP{}
+	for _, r := range reports {
+		for _, l := range r.LSPs {
+			if l.Role == nodeapi.Head {
+				all = append(all, d.lsp(l, r.err))
+			}
+		}
+	}
+	slices.SortStableFunc(all, func(a, b api.LSP) int { return cmp.Compare(a.Name, b.Name) })
+	return all
+}
+
+// LSP returns one LSP as its head end has it now.
+func (n *Network) LSP(ctx context.Context, name string) (api.LSP, error) {
+	var reports []report
+	if head := n.headOf(name); head != nil {
+		reports = []report{n.read(ctx, head, lsps, briefTime)}
+	}
+	r, l, err := locate(reports, name)
+	if err != nil {
+		if r, l, err = locate(n.survey(ctx, lsps), name); err != nil {
+			return api.LSP{}, err
+		}
+	}
+	return n.directory().lsp(l, r.err), nil
+}
+
+// Delete has its head end remove an LSP, and returns what it was.
+func (n *Network) Delete(ctx context.Context, name string) (api.LSP, error) {
+	if head := n.headOf(name); head != nil {
+		if l, err := n.deleteAt(ctx, head, name); causeOf(err) != nodeapi.NotFound {
+			return l, err
+		}
+	}
+	r, _, err := locate(n.survey(ctx, lsps), name)
+	if err != nil {
+		return api.LSP{}, err
+	}
+	return n.deleteAt(ctx, r.member, name)
+}
+
+func (n *Network) deleteAt(ctx context.Context, head *member, name string) (api.LSP, error) {
+	l, err := n.command(ctx, head, func(ctx context.Context) (nodeapi.LSP, error) {
+		return jsonhttp.Delete[nodeapi.LSP](ctx, head.client, nodeapi.LSPsPath+"?name="+url.QueryEscape(name))
+	})
+	if err != nil {
+		return api.LSP{}, err
+	}
+	n.edit(head, func(heads map[string]nodeapi.LSP) { delete(heads, name) })
+	n.log.Info("an LSP is deleted", zap.String("lsp", name))
+	return n.directory().lsp(l, nil), nil
+}
+
+// headOf returns where the cache has an LSP, if anywhere.
+func (n *Network) headOf(name string) *member {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	for _, m := range n.members {
+		if _, has := m.heads[name]; has {
+			return m
+		}
+	}
+	return nil
+}
+
+// locate finds an LSP at its head end.
+func locate(reports []report, name string) (report, nodeapi.LSP, error) {
+	var known, silent []string
+	for _, r := range reports {
+		for _, l := range r.LSPs {
+			if l.Role == nodeapi.Head && l.Name == name {
+				return r, l, nil
+			}
+			known = append(known, l.Name)
+		}
+		if r.err != nil {
+			silent = append(silent, r.name)
+		}
+	}
+	return report{}, nodeapi.LSP{}, refusal(nodeapi.NotFound, "there is no LSP called %q%s%s", name, suggest.Hint(name, known), unheard(silent))
+}
+
+// lsp describes a head end's LSP. Lost is why that node could not be read, if so.
+func (d *directory) lsp(l nodeapi.LSP, lost error) api.LSP {
+	shown := api.LSP{
+		Name: l.Name, State: l.State, Reason: l.Reason, From: d.name(l.Head), To: d.name(l.Tail),
+		Lightpath: d.lightpath(d.byID[l.Head].grid, l.Route, l.Tail), ComputedBy: l.ComputedBy, ComputeMs: l.ComputeMs, SetupMs: l.SetupMs,
+	}
+	if lost != nil {
+		shown.State, shown.Reason = api.LSPUnknown, "head end "+shown.From+" is unreachable"
+	}
+	if r := l.Request; r != nil {
+		shown.Unidirectional = r.Unidirectional
+		shown.From = cmp.Or(d.hostAt[gmpls.LinkID{Router: l.Head, Interface: r.FromPort}], shown.From)
+		shown.To = cmp.Or(d.hostAt[gmpls.LinkID{Router: l.Tail, Interface: r.ToPort}], shown.To)
+	}
+	return shown
+}
