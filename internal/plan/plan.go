@@ -6,6 +6,7 @@ package plan
 import (
 	"fmt"
 	"net/netip"
+	"slices"
 
 	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/internal/config"
@@ -57,6 +58,8 @@ type Node struct {
 type PCE struct {
 	Member
 	Config config.PCE
+	// At names the nodes that it has control wires to.
+	At     []string
 	Expect Extent
 }
 
@@ -149,7 +152,20 @@ func hostPort(m Member, port uint16) string {
 func (p *Plan) Node(name string) *Node { return p.byName[name] }
 
 // New plans a lab that has been checked.
-func New(lab *labfile.Lab) *Plan {
+func New(lab *labfile.Lab) *Plan { return build(lab, nil) }
+
+// Plug plans the lab again with one more link. All that was planned before
+// stays, the PCE's wires included.
+func (p *Plan) Plug(link labfile.Link) (*Plan, error) {
+	lab := *p.Lab
+	lab.Links = append(slices.Clone(lab.Links), link)
+	if err := lab.Validate(); err != nil {
+		return nil, err
+	}
+	return build(&lab, p.PCE.At), nil
+}
+
+func build(lab *labfile.Lab, pceAt []string) *Plan {
 	p := &Plan{Lab: lab, Grid: lab.Grid.Resolve(), byName: map[string]*Node{}}
 	slugs := slugger{PCEName: true, NMSName: true}
 	listen := config.API{Listen: fmt.Sprintf(":%d", config.APIPort)}
@@ -180,7 +196,7 @@ func New(lab *labfile.Lab) *Plan {
 	for _, link := range lab.Links {
 		w.addLink(link)
 	}
-	w.attachPCE()
+	w.attachPCE(pceAt)
 	return p
 }
 

@@ -2,6 +2,7 @@ package plan
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/internal/config"
@@ -53,8 +54,8 @@ func (w *wiring) addLink(link labfile.Link) {
 }
 
 // attachPCE wires the PCE to the first two nodes of the largest piece of the
-// network, so that losing one does not blind it.
-func (w *wiring) attachPCE() {
+// network, so that losing one does not blind it, or else to the nodes given.
+func (w *wiring) attachPCE(at []string) {
 	piece := w.pieces()
 	extents := map[*Node]*Extent{}
 	var largest *Extent
@@ -70,12 +71,16 @@ func (w *wiring) attachPCE() {
 	for _, link := range w.teLinks {
 		extents[piece(link[0])].Links++
 	}
+	if at != nil {
+		largest = extents[piece(w.byName[at[0]])]
+	}
 	largest.PCE = true
 	w.PCE.Expect = *largest
 	for _, n := range w.Nodes {
-		if n.Expect = *extents[piece(n)]; !n.Expect.PCE || len(w.PCE.Config.Control) == 2 {
+		if n.Expect = *extents[piece(n)]; !n.Expect.PCE || len(w.PCE.At) == 2 || at != nil && !slices.Contains(at, n.Name) {
 			continue
 		}
+		w.PCE.At = append(w.PCE.At, n.Name)
 		near, far := w.control("pce0"), w.control(fmt.Sprint("ctl", len(w.PCE.Config.Control)+1))
 		near.NoLMP = true
 		n.Config.Control, w.PCE.Config.Control = append(n.Config.Control, near), append(w.PCE.Config.Control, far)

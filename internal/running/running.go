@@ -23,41 +23,42 @@ const (
 	TokenFile  = "token"
 )
 
+// The environment variables that pick a lab, and the folder of all labs.
+const (
+	LabVariable   = "LIGHTLOOM_LAB"
+	StateVariable = "LIGHTLOOM_STATE"
+)
+
 // Lab is the record of a lab.
 type Lab struct {
 	Version int    `json:"version"`
 	Name    string `json:"name"`
 	// URL is the NMS's, on loopback.
 	URL string `json:"url"`
+	// Rootless says that the lab is in a user namespace.
+	Rootless bool `json:"rootless"`
 	// Dir is the lab's folder.
 	Dir string `json:"-"`
 }
 
-// Root returns the folder that holds a folder for each of this user's labs.
-func Root() string {
-	if dir := os.Getenv("LIGHTLOOM_STATE"); dir != "" {
-		return dir
-	}
-	if os.Geteuid() == 0 {
-		return "/run/lightloom"
-	}
-	return filepath.Join(os.TempDir(), fmt.Sprint("lightloom-", os.Geteuid()))
-}
-
 // List returns this user's labs.
 func List() ([]Lab, error) {
-	dirs, err := os.ReadDir(Root())
+	var dirs []os.DirEntry
+	err := checkPrivate(Root(), othersWrite)
+	if err == nil {
+		dirs, err = os.ReadDir(Root())
+	}
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}
 	var labs []Lab
 	for _, dir := range dirs {
-		lab := Lab{Name: dir.Name(), Dir: filepath.Join(Root(), dir.Name())}
+		lab := Lab{Name: strings.TrimSuffix(dir.Name(), folderSuffix), Dir: filepath.Join(Root(), dir.Name())}
 		// A lab that crashed before it had a record is listed too, so that it can be taken down.
 		if data, err := os.ReadFile(filepath.Join(lab.Dir, RecordFile)); err == nil && json.Unmarshal(data, &lab) == nil && lab.Version > Version {
 			return nil, fmt.Errorf("lab %q was started by a newer version of Lightloom", lab.Name)
 		}
-		if dir.IsDir() {
+		if dir.IsDir() && strings.HasSuffix(dir.Name(), folderSuffix) {
 			labs = append(labs, lab)
 		}
 	}
@@ -68,7 +69,7 @@ func List() ([]Lab, error) {
 // LIGHTLOOM_LAB names, or else the only one.
 func Find(name string) (Lab, error) {
 	if name == "" {
-		name = os.Getenv("LIGHTLOOM_LAB")
+		name = os.Getenv(LabVariable)
 	}
 	labs, err := List()
 	if err != nil {
@@ -77,7 +78,7 @@ func Find(name string) (Lab, error) {
 	var names []string
 	for _, lab := range labs {
 		if lab.Name == name || name == "" && len(labs) == 1 {
-			return lab, nil
+			return lab, checkPrivate(lab.Dir, othersAny)
 		}
 		names = append(names, lab.Name)
 	}
@@ -97,4 +98,24 @@ func (l Lab) Token() (string, error) {
 		return "", fmt.Errorf("read the token of lab %q: %w", l.Name, err)
 	}
 	return strings.TrimSpace(string(token)), nil
+}
+
+// Save writes the lab's record.
+func (l Lab) Save() error {
+	data, err := json.Marshal(l)
+	if err != nil {
+		return err
+	}
+	return l.WriteFile(RecordFile, append(data, '\n'))
+}
+
+// Path returns the path of a file in the lab's folder.
+func (l Lab) Path(name string) string { return filepath.Join(l.Dir, name) }
+
+// WriteFile replaces a file in the lab's folder, so that no reader sees half of it.
+func (l Lab) WriteFile(name string, data []byte) error {
+	if err := os.WriteFile(l.Path(name+".new"), data, 0o600); err != nil {
+		return err
+	}
+	return os.Rename(l.Path(name+".new"), l.Path(name))
 }

@@ -1,0 +1,48 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lightloom/lightloom/internal/cli"
+	"github.com/lightloom/lightloom/internal/lab"
+	"github.com/lightloom/lightloom/internal/lab/control"
+	"github.com/lightloom/lightloom/internal/lab/ping"
+)
+
+func init() { commands = append(commands, pingCommand) }
+
+func pingCommand() *cobra.Command {
+	var o ping.Options
+	cmd := &cobra.Command{
+		Use:     "ping HOST HOST",
+		Short:   "Ping one host from another, and time any outage",
+		Long:    "Ping one host from another. The exit code is 1 if no reply came back.",
+		Example: "  lab ping h1 h2\n  lab ping h1 h2 --interval 1ms --for 10s -o json",
+		Args:    cobra.ExactArgs(2), ValidArgsFunction: completeMembers(2, control.Host),
+		RunE: onLab(func(cmd *cobra.Command, l *lab.Lab, args []string) error {
+			result, err := l.Ping(cmd.Context(), args[0], args[1], o)
+			if err == nil {
+				err = cli.Print(cmd, result, printPing)
+			}
+			if err == nil && result.Received == 0 {
+				return cli.Exit(cli.ExitRefused)
+			}
+			return err
+		}),
+	}
+	cmd.Flags().DurationVar(&o.Interval, "interval", 10*time.Millisecond, "the time between requests")
+	cmd.Flags().DurationVar(&o.For, "for", time.Second, "how long to send")
+	return cmd
+}
+
+func printPing(w io.Writer, r ping.Result) {
+	if r.Received == 0 {
+		fmt.Fprintf(w, "%d sent, 0 received: no lightpath joins these hosts both ways\n", r.Sent)
+		return
+	}
+	fmt.Fprintf(w, "%d sent, %d received, round trip %.3f ms, longest gap %.1f ms\n", r.Sent, r.Received, r.RoundTripMs, r.LongestGapMs)
+}

@@ -1,0 +1,101 @@
+package supervisor
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/netip"
+	"time"
+
+	"github.com/lightloom/lightloom/internal/config"
+	"github.com/lightloom/lightloom/internal/jsonhttp"
+	"github.com/lightloom/lightloom/internal/nodeapi"
+)
+
+const pollPeriod = 4 * time.Millisecond
+
+// withLimit bounds a wait. With no limit given, it grows with the lab.
+func withLimit(ctx context.Context, limit time.Duration, daemons int) (context.Context, context.CancelFunc) {
+	if limit <= 0 {
+		limit = 20*time.Second + time.Duration(daemons)*500*time.Millisecond
+	}
+	return context.WithTimeoutCause(ctx, limit, fmt.Errorf("the lab is not ready after %s", limit))
+}
+
+// await returns once every goal has been met. It asks one daemon at a time until
+// that one is ready, so that waiting costs the same however large the lab is.
+func (s *supervisor) await(ctx context.Context, goals []goal, progress func(done, total int)) error {
+	poll := time.NewTicker(pollPeriod)
+	defer poll.Stop()
+	for i, g := range goals {
+		progress(i, len(goals))
+		if err := s.awaitOne(ctx, g, goals, poll.C); errors.Is(err, context.DeadlineExceeded) {
+			return s.diagnose(context.Cause(ctx), goals[i:])
+		} else if err != nil {
+			return err
+		}
+	}
+	progress(len(goals), len(goals))
+	return s.checkRunning(goals)
+}
+
+func (s *supervisor) awaitOne(ctx context.Context, g goal, all []goal, poll <-chan time.Time) error {
+	client := s.client(g.daemon)
+	defer client.Close()
+	for ask(ctx, client, g) != nil {
+		if err := s.checkRunning(all); err != nil {
+			return err
+		}
+		select {
+		case <-poll:
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
+	return nil
+}
+
+func (s *supervisor) checkRunning(goals []goal) error {
+	for _, g := range goals {
+		if g.child != nil && !g.child.Running() {
+			return s.exited(g.daemon, g.child)
+		}
+	}
+	return nil
+}
+
+func (s *supervisor) client(d *daemon) *jsonhttp.Client {
+	return jsonhttp.NewClient("http://"+netip.AddrPortFrom(d.Management.Addr(), config.APIPort).String(), s.token)
+}
+
+func ask(ctx context.Context, client *jsonhttp.Client, g goal) error {
+	ctx, cancel := context.WithTimeout(ctx, time.Second)
+	defer cancel()
+	status, err := jsonhttp.Get[nodeapi.Status](ctx, client, nodeapi.StatusPath)
+	if err != nil {
+		return err
+	}
+	return g.unmet(status)
+}
+
+// diagnose names the first few daemons that are not ready, with the log of one.
+func (s *supervisor) diagnose(cause error, goals []goal) error {
+	const most = 4
+	faults := []error{cause}
+	for _, g := range goals {
+		client := s.client(g.daemon)
+		err := ask(context.Background(), client, g)
+		if client.Close(); err == nil {
+			continue
+		}
+		if len(faults) > most {
+			return errors.Join(append(faults, errors.New("and there are more"))...)
+		}
+		log := ""
+		if len(faults) == 1 {
+			log = s.lastLines(g.daemon)
+		}
+		faults = append(faults, fmt.Errorf("%s: %w%s", g.daemon, err, log))
+	}
+	return errors.Join(faults...)
+}
