@@ -1,0 +1,141 @@
+// Package translate turns a route.Request and its answer into PCEP objects and
+// back, for both ends: pcc.go is what a client does, and request.go and reply.go
+// what a PCE does. Sessions and computing are left to its callers.
+package translate
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/internal/route"
+	"github.com/lightloom/lightloom/pcep/wire"
+)
+
+var mandatory = wire.Header{Mandatory: true}
+
+// generalizedLabel is the C-Type of a generalized label.
+const generalizedLabel = 2
+
+// Ask returns the objects of a request, whose RP is still to be numbered. The
+// grid is needed only for forbidden channels.
+func Ask(grid gmpls.Grid, r route.Request) wire.Objects {
+	objects := append(make(wire.Objects, 0, 5),
+		&wire.RP{Header: mandatory, Bidirectional: !r.Unidirectional},
+		endPoints(grid, r),
+		&wire.Metric{Header: mandatory, Type: wire.MetricTE, Computed: true})
+	if len(r.Through) > 0 {
+		objects = append(objects, &wire.IRO{Header: mandatory, Subobjects: nodes(r.Through, 0)})
+	}
+	if len(r.Avoid) > 0 {
+		objects = append(objects, &wire.XRO{Header: mandatory, Subobjects: nodes(r.Avoid, wire.AttributeNode)})
+	}
+	return objects
+}
+
+// endPoints restricts the source's label (RFC 8779, section 2.5.2.5), by the
+// shorter of the two lists.
+func endPoints(grid gmpls.Grid, r route.Request) wire.Object {
+	listed := r.Forbidden.Intersect(grid.All())
+	if listed.IsEmpty() {
+		return &wire.EndPoints{Header: mandatory, Source: r.From.Addr(), Destination: r.To.Addr()}
+	}
+	set := wire.LabelSet{Action: wire.ExclusiveList, LabelType: generalizedLabel}
+	if allowed := grid.All().Minus(listed); !allowed.IsEmpty() && allowed.Len() < listed.Len() {
+		set.Action, listed = wire.InclusiveList, allowed
+	}
+	for c := range listed.All() {
+		set.Labels = append(set.Labels, grid.Label(c))
+	}
+	return &wire.GeneralizedEndPoints{Header: mandatory, TLVs: wire.TLVs{
+		wire.EndpointAddress{Addr: r.From.Addr()},
+		wire.LabelRequest{Encoding: gmpls.EncodingLambda, Switching: gmpls.SwitchingLambda}, set,
+		wire.EndpointAddress{Addr: r.To.Addr()},
+	}}
+}
+
+func nodes(ids []gmpls.RouterID, a wire.Attribute) []wire.Subobject {
+	list := make([]wire.Subobject, len(ids))
+	for i, id := range ids {
+		list[i] = wire.NodeSubobject(id)
+		list[i].Attribute = a
+	}
+	return list
+}
+
+// reasons has the NO-PATH-VECTOR of each route.Blocked: the first bit that it
+// is sent as, and all that are read as it. No bit at all is route.NoRoute.
+var reasons = []struct {
+	blocked    route.Blocked
+	sent, read wire.NoPathVector
+}{
+	{route.UnknownSource, wire.NoPathUnknownSource, wire.NoPathUnknownSource},
+	{route.UnknownDestination, wire.NoPathUnknownDestination, wire.NoPathUnknownDestination},
+	{route.NoChannel, wire.NoPathRWA, wire.NoPathRWA | wire.NoPathNoResource | wire.NoPathEndpointLabel | wire.NoPathEndpointLabelInRange | wire.NoPathLabelInRange},
+}
+
+// Answer reads the reply to a request. The error of a NO-PATH is a
+// route.Blocked, unless the PCE says that it could not compute.
+func Answer(r route.Request, reply wire.Objects) (p route.Path, err error) {
+	if no := wire.Find[*wire.NoPath](reply); no != nil {
+		vector, _ := wire.FindTLV[wire.NoPathVector](no.TLVs)
+		if no.Issue != wire.IssueNoPath || vector&wire.NoPathUnavailable != 0 {
+			return p, errors.New("the PCE is unavailable")
+		}
+		for _, reason := range reasons {
+			if vector&reason.read != 0 {
+				return p, reason.blocked
+			}
+		}
+		return p, route.NoRoute
+	}
+	ero := wire.Find[*wire.ERO](reply)
+	if ero == nil {
+		return p, errors.New("the PCE's reply has neither a route nor NO-PATH")
+	}
+	if p.Route, err = Route(ero.Subobjects); err != nil {
+		return route.Path{}, err
+	}
+	if from := p.Hops[0].Link.Router; from != r.From || p.To != r.To {
+		return route.Path{}, fmt.Errorf("the PCE's route is from %s to %s, not from %s to %s", from, p.To, r.From, r.To)
+	}
+	for _, o := range reply {
+		if m, ok := o.(*wire.Metric); ok && m.Type == wire.MetricTE && m.Value >= 0 {
+			p.Metric = uint64(min(m.Value, 1<<63))
+		}
+	}
+	return p, nil
+}
+
+// Route reads an ERO of the form that AppendRoute writes. It has at least one hop.
+func Route(ero []wire.Subobject) (gmpls.Route, error) {
+	r := gmpls.Route{Hops: make([]gmpls.Hop, 0, len(ero)/2)}
+	for i := range ero {
+		s, last := &ero[i], len(r.Hops)-1
+		switch {
+		case s.Loose || s.Raw != nil:
+		case s.Type == wire.SubobjectUnnumbered:
+			r.Hops = append(r.Hops, gmpls.Hop{Link: s.Link})
+			continue
+		// An upstream label that repeats the downstream one says nothing new.
+		case s.Type == wire.SubobjectLabel && last >= 0 && (r.Hops[last].Label.IsZero() || r.Hops[last].Label == s.Label):
+			r.Hops[last].Label = s.Label
+			continue
+		case s.Type == wire.SubobjectIPv4 && s.Prefix.IsSingleIP() && last >= 0 && i == len(ero)-1:
+			r.To = gmpls.RouterIDFrom(s.Prefix.Addr())
+			return r, nil
+		}
+		break
+	}
+	return gmpls.Route{}, errors.New("the route is not a list of unnumbered links and labels that ends at a router")
+}
+
+// AppendRoute appends each link and its label, and then the destination.
+func AppendRoute(ero []wire.Subobject, r gmpls.Route) []wire.Subobject {
+	for _, h := range r.Hops {
+		if ero = append(ero, wire.Subobject{Type: wire.SubobjectUnnumbered, Link: h.Link}); !h.Label.IsZero() {
+			ero = append(ero, wire.Subobject{Type: wire.SubobjectLabel, Label: h.Label})
+		}
+	}
+	return append(ero, wire.NodeSubobject(r.To))
+}
