@@ -13,6 +13,7 @@ import (
 	"github.com/lightloom/lightloom/internal/config"
 	"github.com/lightloom/lightloom/internal/jsonhttp"
 	"github.com/lightloom/lightloom/internal/nms/network"
+	"github.com/lightloom/lightloom/internal/pcc"
 )
 
 // stopTime is how long requests that are under way may take to finish on a stop.
@@ -30,6 +31,11 @@ func Serve(ctx context.Context, cfg config.NMS, l net.Listener, log *zap.Logger)
 		return cli.BadInput(err)
 	}
 	var pce network.PCE
+	if cfg.PCE != "" {
+		client := pcc.New(cfg.PCE, log.Named("pcep"), nil)
+		defer client.Close()
+		pce = client
+	}
 	n := network.Open(cfg, nodeToken, pce, log)
 	defer n.Close()
 
