@@ -15,6 +15,8 @@ import (
 
 func init() { commands = append(commands, pingCommand) }
 
+const defaultInterval = 10 * time.Millisecond
+
 func pingCommand() *cobra.Command {
 	var o ping.Options
 	cmd := &cobra.Command{
@@ -34,7 +36,7 @@ func pingCommand() *cobra.Command {
 			return err
 		}),
 	}
-	cmd.Flags().DurationVar(&o.Interval, "interval", 10*time.Millisecond, "the time between requests")
+	cmd.Flags().DurationVar(&o.Interval, "interval", defaultInterval, "the time between requests")
 	cmd.Flags().DurationVar(&o.For, "for", time.Second, "how long to send")
 	return cmd
 }

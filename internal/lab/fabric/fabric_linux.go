@@ -38,6 +38,7 @@ type Fabric struct {
 	spaces    map[string]namespace.Net
 	names     []string
 	hosts     map[string]host
+	routers   map[string]netip.Addr
 	inFibre   bool
 	lastIndex int
 }
@@ -65,12 +66,13 @@ func New(ctx context.Context, p *plan.Plan, made func(done, total int)) (*Fabric
 		return nil, err
 	}
 	f := &Fabric{home: home, spaces: map[string]namespace.Net{}, hosts: map[string]host{}, inFibre: p.Lab.Control == labfile.InFibre, lastIndex: BridgeIndex}
+	f.routers = map[string]netip.Addr{p.PCE.Name: p.PCE.Config.RouterID.Addr()}
 	steps := []func() error{f.addBridge}
 	// A node talks to the lab, the PCE and the NMS, and those talk to all.
 	servers := []netip.Addr{BridgeAddress.Addr(), p.PCE.Management.Addr(), p.NMS.Management.Addr()}
 	all := slices.Clone(servers)
 	for _, n := range p.Nodes {
-		all = append(all, n.Management.Addr())
+		all, f.routers[n.Name] = append(all, n.Management.Addr()), n.Config.RouterID.Addr()
 		steps = append(steps, func() error { return f.addManaged(n.Member, true, servers) })
 	}
 	for _, m := range []plan.Member{p.PCE.Member, p.NMS.Member} {
@@ -212,6 +214,10 @@ func (f *Fabric) addWire(planned plan.Wire) error {
 		ends[i] = vethEnd{in: f.spaces[e.Member], name: e.Interface, index: w.Index[i]}
 		if h, ok := f.hosts[e.Member]; ok {
 			ends[i].mac, f.hosts[e.Member] = macOf(h.address), host{h.address, w.Index[i]}
+		} else if id, ok := f.routers[e.Member]; ok {
+			// Unnumbered interfaces share the router id. With an Ethernet address
+			// each, Wireshark would warn of a duplicate IP address.
+			ends[i].mac = macOf(id)
 		}
 	}
 	err := addVeth(ends[0], ends[1], w.Kind.MTU())
