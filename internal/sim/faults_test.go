@@ -1,0 +1,167 @@
+package sim_test
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"hash/fnv"
+	"math/rand/v2"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/lightloom/lightloom/internal/labfile"
+	"github.com/lightloom/lightloom/internal/node"
+	"github.com/lightloom/lightloom/internal/nodeapi"
+	"github.com/lightloom/lightloom/internal/plan"
+	"github.com/lightloom/lightloom/internal/sim"
+	"github.com/lightloom/lightloom/internal/textfile"
+)
+
+var seeds = flag.Uint64("seeds", 25, "how many seeds each random test runs")
+
+func eachSeed(t *testing.T, test func(t *testing.T, seed uint64)) {
+	for seed := range *seeds {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			t.Parallel()
+			test(t, seed)
+		})
+	}
+}
+
+func start(t *testing.T, lab *labfile.Lab, err error, seed uint64, c sim.Conditions) *sim.Sim {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+	s, err := sim.New(lab, seed, c)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if testing.Verbose() {
+		s.Log = func(at time.Duration, member string, note node.Note) { t.Log(at, member, note.Part, note.Text) }
+	}
+	if err := s.Converge(2 * time.Minute); err != nil {
+		t.Fatal(err)
+	}
+	return s
+}
+
+var bad = sim.Conditions{Delay: time.Millisecond, Jitter: 5 * time.Millisecond, Loss: 0.2, Duplication: 0.2}
+
+func TestEveryTEDConvergesOnABadNetwork(t *testing.T) {
+	eachSeed(t, func(t *testing.T, seed uint64) {
+		lab, err := labfile.Load("nsfnet")
+		s := start(t, lab, err, seed, bad)
+		want := s.Plan().TED().Snapshot()
+		// Loss takes a control channel down now and then, which withholds its link's channels for a moment.
+		same := func() bool {
+			return !slices.ContainsFunc(s.Plan().Nodes, func(n *plan.Node) bool {
+				got := s.Node(n.Name).TED()
+				for i, l := range got.Links {
+					if w := want.Links[i]; l.Local != w.Local || l.Remote != w.Remote || l.Metric != w.Metric || l.Free != w.Free {
+						return true
+					}
+				}
+				return len(got.Links) != len(want.Links)
+			})
+		}
+		if !s.RunUntil(time.Minute, same) {
+			t.Fatal("a TED differs from the lab file")
+		}
+	})
+}
+
+func TestASeedReplaysExactly(t *testing.T) {
+	trace := func(seed uint64) uint64 {
+		h := fnv.New64()
+		s := mesh(t, seed)
+		s.Tap = func(at time.Duration, from plan.End, p node.Packet) { fmt.Fprint(h, at, from, p) }
+		abuse(t, s, seed)
+		return h.Sum64()
+	}
+	if first := trace(1); first != trace(1) || first == trace(2) {
+		t.Error("a run does not depend on its seed alone")
+	}
+}
+
+func mesh(t *testing.T, seed uint64) *sim.Sim {
+	lab, err := labfile.Parse(textfile.File{Name: "mesh", Text: `
+grid: {channels: 2}
+nodes: {A: {}, B: {}, C: {}, D: {}, E: {routing: head-end}}
+links: [{ends: [A, B]}, {ends: [B, C]}, {ends: [C, D]}, {ends: [D, E]}, {ends: [E, A]}, {ends: [B, D]}]
+hosts: {a1: {at: A}, a2: {at: A}, b: {at: B}, c1: {at: C}, c2: {at: C}, d: {at: D}, e1: {at: E}, e2: {at: E}}`})
+	if seed%3 == 0 && err == nil {
+		lab.Control = labfile.InFibre
+	}
+	return start(t, lab, err, seed, sim.Conditions{Delay: 200 * time.Microsecond, Jitter: 200 * time.Microsecond, Switching: 100 * time.Microsecond})
+}
+
+// abuse makes random requests, cuts, crashes and device errors under packet
+// loss, and returns each LSP that it asked for, by its head.
+func abuse(t *testing.T, s *sim.Sim, seed uint64) map[string]*plan.Node {
+	r, p := rand.New(rand.NewPCG(seed, 1)), s.Plan()
+	heads, asked := map[string]*plan.Node{}, map[[2]*plan.Host]bool{}
+	s.Loss, s.DeviceFailure = 0.05, 0.05
+	for range 60 {
+		from, to := p.Hosts[r.IntN(len(p.Hosts))], p.Hosts[r.IntN(len(p.Hosts))]
+		name, ends := from.Name+"-"+to.Name, p.Lab.Links[r.IntN(len(p.Lab.Links))].Ends
+		var err error
+		switch r.IntN(10) {
+		case 0:
+			err = s.Cut(ends[0], ends[1], []plan.WireKind{plan.Fibre, plan.Control}[r.IntN(2)], r.IntN(2) == 0)
+			s.Run(time.Duration(r.IntN(300)) * time.Millisecond)
+			err = errors.Join(err, s.Mend(ends[0], ends[1]))
+		case 1:
+			err = s.Stop(ends[0], r.IntN(2) == 0)
+			s.Run(time.Duration(r.IntN(300)) * time.Millisecond)
+			err = errors.Join(err, s.Start(ends[0]))
+		case 2, 3, 4:
+			for _, l := range s.Node(from.Node.Name).LSPs()[:min(1, len(s.Node(from.Node.Name).LSPs()))] {
+				s.Delete(from.Node, l.Name, func(node.Reply) {})
+			}
+		default:
+			heads[name], asked[[2]*plan.Host{from, to}], asked[[2]*plan.Host{to, from}] = from.Node, true, true
+			s.Create(from.Node, nodeapi.Request{Name: name, To: to.Node.Config.RouterID, FromPort: from.Port, ToPort: to.Port}, func(node.Reply) {})
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		s.RunUntil(time.Duration(r.ExpFloat64()*float64(20*time.Millisecond)), func() bool {
+			for _, h := range p.Hosts {
+				for _, other := range s.Reach(h) {
+					if !asked[[2]*plan.Host{h, other}] {
+						t.Fatalf("at %s, traffic of %s reaches %s", s.Elapsed(), h.Name, other.Name)
+					}
+				}
+			}
+			return false
+		})
+	}
+	s.Loss, s.DeviceFailure = 0, 0
+	return heads
+}
+
+func TestNoFaultLeaksTrafficOrLeavesState(t *testing.T) {
+	eachSeed(t, func(t *testing.T, seed uint64) {
+		s := mesh(t, seed)
+		heads := abuse(t, s, seed)
+		const stateLifetime = 160 * time.Second // of what a lost PathTear has left
+		s.Run(2 * stateLifetime)
+		if differences := s.Audit(); len(differences) > 0 {
+			t.Fatal(differences)
+		}
+		for name, head := range heads {
+			s.Delete(head, name, func(node.Reply) {})
+		}
+		s.Run(time.Second)
+		for _, n := range s.Plan().Nodes {
+			if lsps, xc := s.Node(n.Name).LSPs(), s.CrossConnects(n); len(lsps)+len(xc) > 0 {
+				t.Errorf("%s is left with %+v and %v", n.Name, lsps, xc)
+			}
+		}
+		if differences := s.Audit(); len(differences) > 0 {
+			t.Fatal(differences)
+		}
+	})
+}

@@ -1,0 +1,86 @@
+package sim
+
+import (
+	"errors"
+	"time"
+
+	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/internal/node"
+	"github.com/lightloom/lightloom/internal/node/routing"
+	"github.com/lightloom/lightloom/internal/plan"
+	"github.com/lightloom/lightloom/internal/route"
+)
+
+// pce learns its TED from OSPF as the daemon does. Requests reach it after a
+// wire's delay, and are not encoded as PCEP.
+type pce struct {
+	*member
+	router *routing.Router
+	finder route.Finder
+}
+
+var errNoPCE = errors.New("the session has ended")
+
+func (s *Sim) addPCE() {
+	s.pce = &pce{member: s.addMember(plan.PCEName, s.plan.PCE.Config.RouterID.Addr())}
+	s.pce.daemon = s.pce
+}
+
+func (p *pce) start() (err error) {
+	cfg, now := p.sim.plan.PCE.Config, p.sim.now
+	if p.router, err = routing.New(now, routing.Config{Router: cfg.Router, Secret: sharedSecret, NoTransit: true, Rand: p.sim.newRand()}); err != nil {
+		return err
+	}
+	p.greetAll()
+	return p.router.SetNode(now, gmpls.TENode{Name: cfg.Name, PCE: cfg.Announce})
+}
+
+func (p *pce) stop(cleanly bool) {
+	if cleanly {
+		p.router.Shutdown(p.sim.now)
+		p.settle()
+	}
+	p.router = nil
+	p.greetAll()
+}
+
+func (p *pce) greetAll() {
+	for _, n := range p.sim.plan.Nodes {
+		p.greet(p.sim.members[n.Name].controller)
+	}
+}
+
+// greet tells a node whether it has a session.
+func (p *pce) greet(c *controller) {
+	c.later(2*p.sim.Delay, func() { c.node.SetPCEUp(c.knowsPCE && p.router != nil) })
+}
+
+func (p *pce) ask(c *controller, q node.Query) {
+	c.later(p.sim.Delay, func() {
+		path, err := route.Path{}, errNoPCE
+		if p.router != nil {
+			path, err = p.finder.Exact(p.router.TED.Snapshot(), q.Request)
+		}
+		c.later(p.sim.Delay, func() { c.node.Computed(p.sim.now, q.ID, path.Route, err) })
+	})
+}
+
+func (p *pce) tick() { p.router.Tick(p.sim.now) }
+
+func (p *pce) receive(packet node.Packet) {
+	if packet.Protocol == node.OSPF {
+		p.router.Receive(p.sim.now, packet.Datagram(p.router))
+	}
+}
+
+func (p *pce) setInterface(state routing.Interface) {
+	_ = p.router.SetInterface(p.sim.now, state) // the plan's interfaces are valid
+}
+
+func (p *pce) settle() time.Time {
+	out := p.router.Flush(p.sim.now)
+	for _, d := range out.Datagrams {
+		p.sim.send(p.member, node.PacketOf(node.OSPF, d, p.router))
+	}
+	return p.router.Deadline()
+}

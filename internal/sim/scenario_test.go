@@ -1,0 +1,294 @@
+package sim_test
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/internal/labfile"
+	"github.com/lightloom/lightloom/internal/node"
+	"github.com/lightloom/lightloom/internal/nodeapi"
+	"github.com/lightloom/lightloom/internal/plan"
+	"github.com/lightloom/lightloom/internal/sim"
+	"github.com/lightloom/lightloom/internal/textfile"
+)
+
+// TestScenarios runs each testdata/*.txt. A line is a command; one that starts
+// with "!" must fail, with an error that has the text after " => " in it.
+//
+//	lab NAME | lab {YAML on one line}     starts a lab, and waits for its TEDs
+//	lsp create NAME --from X --to Y ...   as nms does; --no-wait lets no time pass
+//	lsp delete NAME
+//	cut A B [--control] [--one-way] | mend A B | plug A B | swap A FIBRE FIBRE
+//	stop NODE [--kill] | start NODE
+//	run DURATION | converge | audit | device DURATION CHANCE-OF-FAILURE
+//	ping HOST HOST
+//	expect lsp NAME STATE [route=A,B] [channel=N] [by=pce]
+//	expect ted NODE NODES LINKS | expect link A B STATE | expect xc N
+//	expect alarms [KIND:A-B ...] | expect log NODE TEXT...
+func TestScenarios(t *testing.T) {
+	files, _ := filepath.Glob("testdata/*.txt")
+	if len(files) == 0 {
+		t.Fatal("there are no scenarios")
+	}
+	for _, file := range files {
+		t.Run(strings.TrimSuffix(filepath.Base(file), ".txt"), func(t *testing.T) {
+			text, err := os.ReadFile(file)
+			if err != nil {
+				t.Fatal(err)
+			}
+			s := &scenario{}
+			for i, line := range strings.Split(string(text), "\n") {
+				if err := s.line(line); err != nil {
+					t.Fatalf("%s:%d: %s\n%v\n\n%s", file, i+1, line, err, strings.Join(s.log[max(0, len(s.log)-40):], "\n"))
+				}
+			}
+		})
+	}
+}
+
+type scenario struct {
+	*sim.Sim
+	heads map[string]*plan.Node
+	log   []string
+}
+
+func (s *scenario) line(line string) error {
+	if line == "" || line[0] == '#' {
+		return nil
+	}
+	line, mustFail := strings.CutPrefix(line, "! ")
+	line, wanted, _ := strings.Cut(line, " => ")
+	err := s.command(strings.Fields(line))
+	switch {
+	case !mustFail:
+		return err
+	case err == nil:
+		return errors.New("it did not fail")
+	case !strings.Contains(err.Error(), wanted):
+		return fmt.Errorf("it failed otherwise: %w", err)
+	}
+	return nil
+}
+
+type options struct {
+	from, to                              string
+	through, avoid                        []string
+	channel                               int
+	oneWay, control, kill, uni, impatient bool
+}
+
+func (s *scenario) command(words []string) error {
+	if words[0] == "lab" {
+		return s.lab(strings.Join(words[1:], " "))
+	}
+	var o options
+	flags := pflag.NewFlagSet(words[0], pflag.ContinueOnError)
+	flags.StringVar(&o.from, "from", "", "")
+	flags.StringVar(&o.to, "to", "", "")
+	flags.StringSliceVar(&o.through, "through", nil, "")
+	flags.StringSliceVar(&o.avoid, "avoid", nil, "")
+	flags.IntVar(&o.channel, "channel", -1, "")
+	for name, set := range map[string]*bool{"one-way": &o.oneWay, "control": &o.control, "kill": &o.kill, "unidirectional": &o.uni, "no-wait": &o.impatient} {
+		flags.BoolVar(set, name, false, "")
+	}
+	if err := flags.Parse(words[1:]); err != nil {
+		return err
+	}
+	switch a := flags.Args(); words[0] {
+	case "lsp":
+		return s.lsp(a[0], a[1], o)
+	case "cut":
+		return s.Cut(a[0], a[1], map[bool]plan.WireKind{false: plan.Fibre, true: plan.Control}[o.control], o.oneWay)
+	case "mend":
+		return s.Mend(a[0], a[1])
+	case "plug":
+		return s.Plug(labfile.Link{Ends: a})
+	case "swap":
+		return s.Swap(a[0], a[1], a[2])
+	case "stop":
+		return s.Stop(a[0], !o.kill)
+	case "start":
+		return s.Start(a[0])
+	case "converge":
+		return s.Converge(50 * time.Millisecond)
+	case "run":
+		d, err := time.ParseDuration(a[0])
+		s.Run(d)
+		return err
+	case "device":
+		var slow, failing error
+		s.Switching, slow = time.ParseDuration(a[0])
+		s.DeviceFailure, failing = strconv.ParseFloat(a[1], 64)
+		return errors.Join(slow, failing)
+	case "audit":
+		s.Run(20 * time.Millisecond)
+		return differs("differences", fmt.Sprint(s.Audit()), "[]")
+	case "ping":
+		return errors.Join(s.reaches(a[0], a[1]), s.reaches(a[1], a[0]))
+	case "expect":
+		return s.expect(a[0], a[1:])
+	}
+	return errors.New("no such command")
+}
+
+func differs(what, got, want string) error {
+	if got != want {
+		return fmt.Errorf("%s: got %s, want %s", what, got, want)
+	}
+	return nil
+}
+
+func (s *scenario) lab(source string) error {
+	lab, err := labfile.Load(source)
+	if strings.HasPrefix(source, "{") {
+		lab, err = labfile.Parse(textfile.File{Name: "scenario", Text: source})
+	}
+	if err != nil {
+		return err
+	}
+	if s.Sim, err = sim.New(lab, 1, sim.Conditions{Delay: 100 * time.Microsecond}); err != nil {
+		return err
+	}
+	s.heads, s.log = map[string]*plan.Node{}, nil
+	s.Log = func(at time.Duration, member string, note node.Note) {
+		if note.Severity > 0 {
+			s.log = append(s.log, fmt.Sprintf("%s %s: %s (at %s)", member, note.Part, note.Text, at))
+		}
+	}
+	return s.Converge(time.Second)
+}
+
+func (s *scenario) lsp(verb, name string, o options) error {
+	var reply *node.Reply
+	done := func(r node.Reply) { reply = &r }
+	if verb == "delete" {
+		s.Delete(s.heads[name], name, done)
+	} else if err := s.create(name, o, done); err != nil {
+		return err
+	}
+	switch {
+	case o.impatient:
+	case !s.RunUntil(time.Minute, func() bool { return reply != nil }):
+		return errors.New("no reply")
+	case reply.Err != nil:
+		return fmt.Errorf("%s: %w", reply.Err.Cause, reply.Err)
+	}
+	return nil
+}
+
+func (s *scenario) create(name string, o options, done func(node.Reply)) error {
+	head, fromPort, noHead := s.Locate(o.from)
+	tail, toPort, noTail := s.Locate(o.to)
+	if err := errors.Join(noHead, noTail); err != nil {
+		return err
+	}
+	r := nodeapi.Request{Name: name, To: tail.Config.RouterID, FromPort: fromPort, ToPort: toPort, Unidirectional: o.uni}
+	for _, n := range o.through {
+		r.Through = append(r.Through, s.Plan().Node(n).Config.RouterID)
+	}
+	for _, n := range o.avoid {
+		r.Avoid = append(r.Avoid, s.Plan().Node(n).Config.RouterID)
+	}
+	if o.channel >= 0 {
+		r.Channel = new(gmpls.Channel(o.channel))
+	}
+	s.heads[name] = head
+	s.Create(head, r, done)
+	return nil
+}
+
+func (s *scenario) reaches(from, to string) error {
+	hosts := s.Plan().Hosts
+	var reached []string
+	for _, h := range s.Reach(hosts[slices.IndexFunc(hosts, func(h *plan.Host) bool { return h.Name == from })]) {
+		reached = append(reached, h.Name)
+	}
+	return differs(from+" reaches", fmt.Sprint(reached), "["+to+"]")
+}
+
+func (s *scenario) name(id gmpls.RouterID) string {
+	nodes := s.Plan().Nodes
+	return nodes[slices.IndexFunc(nodes, func(n *plan.Node) bool { return n.Config.RouterID == id })].Name
+}
+
+func (s *scenario) expect(what string, a []string) error {
+	switch what {
+	case "lsp":
+		return s.expectLSP(a[0], a[1:])
+	case "ted":
+		nodes, links := s.Node(a[0]).TED().Size()
+		return differs("nodes and links", fmt.Sprint(nodes, links/2), a[1]+" "+a[2])
+	case "link":
+		var states []string
+		for _, l := range s.Node(a[0]).Links() {
+			if l.Remote.Router != 0 && s.name(l.Remote.Router) == a[1] {
+				states = append(states, string(l.State))
+			}
+		}
+		return differs("state", strings.Join(states, ","), a[2])
+	case "xc":
+		count := 0
+		for _, n := range s.Plan().Nodes {
+			count += len(s.CrossConnects(n))
+		}
+		return differs("cross-connects", strconv.Itoa(count), a[0])
+	case "alarms":
+		return differs("alarms", strings.Join(s.alarms(), " "), strings.Join(a, " "))
+	case "log":
+		if !slices.ContainsFunc(s.log, func(line string) bool {
+			return strings.HasPrefix(line, a[0]+" ") && strings.Contains(line, strings.Join(a[1:], " "))
+		}) {
+			return errors.New("no such line")
+		}
+		return nil
+	}
+	return errors.New("no such expectation")
+}
+
+// alarms lists each alarm once, whichever ends raise it.
+func (s *scenario) alarms() (all []string) {
+	for _, n := range s.Plan().Nodes {
+		if s.Node(n.Name) == nil {
+			continue
+		}
+		for _, a := range s.Node(n.Name).Alarms() {
+			x, y := n.Name, s.name(a.Remote.Router)
+			all = append(all, fmt.Sprintf("%s:%s-%s", a.Kind, min(x, y), max(x, y)))
+		}
+	}
+	slices.Sort(all)
+	return slices.Compact(all)
+}
+
+func (s *scenario) expectLSP(name string, want []string) (err error) {
+	facts := []string{"gone"}
+	for _, l := range s.Node(s.heads[name].Name).LSPs() {
+		if l.Name != name {
+			continue
+		}
+		var route []string
+		for _, h := range l.Route {
+			route = append(route, s.name(h.Link.Router))
+		}
+		facts = []string{string(l.State), "route=" + strings.Join(append(route, s.name(l.Tail)), ","), "by=" + l.ComputedBy, "(" + l.Reason + ")"}
+		if len(l.Route) > 0 {
+			facts = append(facts, fmt.Sprint("channel=", l.Route[0].Channel))
+		}
+	}
+	for _, fact := range want {
+		if !slices.Contains(facts, fact) {
+			err = fmt.Errorf("the LSP is %s", strings.Join(facts, " "))
+		}
+	}
+	return err
+}
