@@ -1,0 +1,161 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/internal/cli"
+	"github.com/lightloom/lightloom/internal/pcc"
+	"github.com/lightloom/lightloom/internal/pce/daemon"
+	"github.com/lightloom/lightloom/internal/route"
+	"github.com/lightloom/lightloom/internal/suggest"
+	"github.com/lightloom/lightloom/internal/ted"
+	"github.com/lightloom/lightloom/pcep/client"
+)
+
+type requestFlags struct {
+	server, topology, from, to string
+	through, avoid             []string
+	channel                    int
+	unidirectional             bool
+	timeout                    time.Duration
+}
+
+func request() *cobra.Command {
+	var f requestFlags
+	cmd := &cobra.Command{
+		Use:     "request --from X --to Y",
+		Short:   "Ask a PCE for a route and a channel, and set nothing up",
+		Example: "  pce request --server 127.0.0.1:4189 --from 10.255.0.1 --to 10.255.0.3\n  pce request --topology ring3 --from A --to C --through B",
+		Args:    cobra.NoArgs,
+		RunE:    func(cmd *cobra.Command, _ []string) error { return f.run(cmd) },
+	}
+	flags := cmd.Flags()
+	flags.StringVar(&f.server, "server", "127.0.0.1:4189", "the PCE, or several to try in turn, with commas between")
+	flags.StringVar(&f.topology, "topology", "", "a lab file or built-in lab, for the names of nodes and the numbers of channels")
+	flags.StringVar(&f.from, "from", "", "the source: a router id, or a name of the topology")
+	flags.StringVar(&f.to, "to", "", "the destination")
+	flags.StringSliceVar(&f.through, "through", nil, "nodes to pass, in order")
+	flags.StringSliceVar(&f.avoid, "avoid", nil, "nodes to keep away from")
+	flags.IntVar(&f.channel, "channel", 0, "the only channel to use (needs --topology)")
+	flags.BoolVar(&f.unidirectional, "unidirectional", false, "need the channel in one direction only")
+	flags.DurationVar(&f.timeout, "timeout", 10*time.Second, "how long to wait for the answer")
+	_, _ = cmd.MarkFlagRequired("from"), cmd.MarkFlagRequired("to")
+	return cmd
+}
+
+func (f *requestFlags) run(cmd *cobra.Command) (err error) {
+	g := ted.New(gmpls.Grid{}).Snapshot()
+	if f.topology != "" {
+		if g, err = daemon.Topology(f.topology); err != nil {
+			return err
+		}
+	}
+	r, err := f.request(g, cmd.Flags().Changed("channel"))
+	if err != nil {
+		return cli.BadInput(err)
+	}
+	c, err := pcc.With(client.Config{Servers: pcc.Servers(f.server), PerRequest: true})
+	if err != nil {
+		return cli.BadInput(err)
+	}
+	defer c.Close()
+	ctx, cancel := context.WithTimeout(cmd.Context(), f.timeout)
+	defer cancel()
+	path, err := c.Compute(ctx, g.Grid, r)
+	if errors.Is(err, context.DeadlineExceeded) {
+		return fmt.Errorf("no answer from %s within %s", f.server, f.timeout)
+	} else if err != nil {
+		return fmt.Errorf("%s to %s: %w", g.Name(r.From), g.Name(r.To), err)
+	}
+	return cli.Print(cmd, describe(g, path), printAnswer)
+}
+
+func (f *requestFlags) request(g *ted.Graph, oneChannel bool) (route.Request, error) {
+	var faults []error
+	find := func(names ...string) (ids []gmpls.RouterID) {
+		for _, name := range names {
+			id, err := findNode(g, name)
+			ids, faults = append(ids, id), append(faults, err)
+		}
+		return ids
+	}
+	r := route.Request{From: find(f.from)[0], To: find(f.to)[0], Through: find(f.through...), Avoid: find(f.avoid...), Unidirectional: f.unidirectional}
+	switch err := errors.Join(faults...); {
+	case err != nil:
+		return r, err
+	case r.From == r.To:
+		return r, fmt.Errorf("both ends are at %s", g.Name(r.From))
+	case len(r.Through) > route.MaxThrough:
+		return r, fmt.Errorf("a route can be asked to pass %d nodes, not %d", route.MaxThrough, len(r.Through))
+	case f.timeout <= 0:
+		return r, errors.New("--timeout must be more than zero")
+	case !oneChannel:
+	case f.topology == "":
+		return r, errors.New("--channel needs --topology, for the grid")
+	case !g.Grid.Has(gmpls.Channel(f.channel)):
+		return r, fmt.Errorf("channel %d is not between 0 and %d", f.channel, g.Grid.Channels-1)
+	default:
+		r.Forbidden = g.Grid.All().Without(gmpls.Channel(f.channel))
+	}
+	return r, nil
+}
+
+func findNode(g *ted.Graph, name string) (gmpls.RouterID, error) {
+	var names []string
+	for _, n := range g.Nodes {
+		if names = append(names, n.Name); n.Name == name {
+			return n.Router, nil
+		}
+	}
+	id, err := gmpls.ParseRouterID(name)
+	if err == nil {
+		return id, nil
+	} else if names == nil {
+		return 0, fmt.Errorf("%w; names need --topology", err)
+	}
+	return 0, fmt.Errorf("%q is not a node%s", name, suggest.Hint(name, names))
+}
+
+// answer is a path as the command prints it.
+type answer struct {
+	Route []string `json:"route"`
+	// Channels needs the topology's grid.
+	Channels []gmpls.Channel `json:"channels,omitempty"`
+	Metric   uint64          `json:"metric"`
+	Hops     []hop           `json:"hops"`
+}
+
+type hop struct {
+	gmpls.LinkID
+	FrequencyTHz float64 `json:"frequency_thz,omitempty"`
+	cells        []string
+}
+
+func describe(g *ted.Graph, p route.Path) answer {
+	a := answer{Metric: p.Metric}
+	for _, id := range p.Routers() {
+		a.Route = append(a.Route, g.Name(id))
+	}
+	for i, h := range p.Hops {
+		slot, _ := h.Label.Slot()
+		channel := ""
+		if c, ok := g.Grid.Channel(h.Label); ok {
+			a.Channels, channel = append(a.Channels, c), strconv.Itoa(int(c))
+		}
+		a.Hops = append(a.Hops, hop{h.Link, slot.Centre.THz(), []string{a.Route[i], fmt.Sprint(h.Link.Interface), a.Route[i+1], channel, h.Label.String()}})
+	}
+	return a
+}
+
+func printAnswer(w io.Writer, a answer) {
+	cli.Table(w, []string{"FROM", "INTERFACE", "TO", "CHANNEL", "FREQUENCY"}, a.Hops, func(h hop) []string { return h.cells })
+	fmt.Fprintf(w, "TE metric %d\n", a.Metric)
+}

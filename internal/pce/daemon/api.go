@@ -1,0 +1,37 @@
+package daemon
+
+import (
+	"net/http"
+
+	"github.com/lightloom/lightloom/internal/jsonhttp"
+	"github.com/lightloom/lightloom/internal/node/routing"
+	"github.com/lightloom/lightloom/internal/nodeapi"
+	"github.com/lightloom/lightloom/internal/pce"
+)
+
+// SessionsPath is the route of the pce.Status, beside those of package nodeapi.
+const SessionsPath = "/v1/pcep"
+
+func routes(source source, server *pce.Server) http.Handler {
+	mux := http.NewServeMux()
+	for path, handler := range map[string]http.Handler{
+		nodeapi.HealthPath: jsonhttp.Handler(func(r *http.Request) (nodeapi.Health, error) {
+			_, err := source.Status(r.Context())
+			return nodeapi.Health{OK: true}, err
+		}),
+		nodeapi.StatusPath: jsonhttp.Handler(func(r *http.Request) (nodeapi.Status, error) {
+			status, err := source.Status(r.Context())
+			if status.Malformed == nil {
+				status.Malformed = map[string]uint64{}
+			}
+			status.Malformed["pcep"] = server.Status().Totals.Malformed
+			return status, err
+		}),
+		nodeapi.TEDPath:  jsonhttp.Handler(func(*http.Request) (nodeapi.TED, error) { return routing.Report(source.Snapshot()), nil }),
+		nodeapi.OSPFPath: jsonhttp.Handler(func(r *http.Request) (routing.View, error) { return source.OSPF(r.Context()) }),
+		SessionsPath:     jsonhttp.Handler(func(*http.Request) (pce.Status, error) { return server.Status(), nil }),
+	} {
+		mux.Handle("GET "+path, handler)
+	}
+	return mux
+}

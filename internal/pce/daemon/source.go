@@ -1,0 +1,59 @@
+package daemon
+
+import (
+	"cmp"
+	"context"
+
+	"go.uber.org/zap"
+
+	"github.com/lightloom/lightloom/internal/cli"
+	"github.com/lightloom/lightloom/internal/config"
+	"github.com/lightloom/lightloom/internal/labfile"
+	"github.com/lightloom/lightloom/internal/node/routing"
+	"github.com/lightloom/lightloom/internal/nodeapi"
+	"github.com/lightloom/lightloom/internal/plan"
+	"github.com/lightloom/lightloom/internal/ted"
+)
+
+// source is where the TED comes from.
+type source interface {
+	Snapshot() *ted.Graph
+	Status(context.Context) (nodeapi.Status, error)
+	OSPF(context.Context) (routing.View, error)
+	Close()
+}
+
+func open(cfg config.PCE, log *zap.Logger) (source, error) {
+	if cfg.Topology == "" {
+		return listenToOSPF(cfg, log)
+	}
+	g, err := Topology(cfg.Topology)
+	return fixed{cfg, g}, err
+}
+
+// Topology returns the TED of a lab file, with no lightpath up.
+func Topology(pathOrName string) (*ted.Graph, error) {
+	lab, err := labfile.Load(pathOrName)
+	if err != nil {
+		return nil, cli.BadInput(err)
+	}
+	return plan.New(lab).TED().Snapshot(), nil
+}
+
+// fixed is a TED that never changes.
+type fixed struct {
+	cfg   config.PCE
+	graph *ted.Graph
+}
+
+func (f fixed) Snapshot() *ted.Graph { return f.graph }
+func (fixed) Close()                 {}
+
+func (f fixed) Status(context.Context) (nodeapi.Status, error) {
+	nodes, links := f.graph.Size()
+	return nodeapi.Status{Name: cmp.Or(f.cfg.Name, plan.PCEName), RouterID: f.cfg.RouterID, Grid: f.graph.Grid, TEDNodes: nodes, TEDLinks: links, Synchronised: true}, nil
+}
+
+func (fixed) OSPF(context.Context) (routing.View, error) {
+	return routing.View{}, &nodeapi.Error{Cause: nodeapi.NotFound, Message: "this PCE serves a topology file, and runs no OSPF"}
+}

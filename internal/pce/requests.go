@@ -1,0 +1,158 @@
+package pce
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/lightloom/lightloom/internal/pce/translate"
+	"github.com/lightloom/lightloom/internal/route"
+	"github.com/lightloom/lightloom/internal/ted"
+	"github.com/lightloom/lightloom/pcep"
+	"github.com/lightloom/lightloom/pcep/wire"
+)
+
+// request is one request of a PCReq that is waiting for its answer.
+type request struct {
+	rp      *wire.RP
+	objects wire.Objects
+}
+
+// worker is the memory for computing. There are about as many as cores.
+type worker struct {
+	finder   route.Finder
+	question translate.Question
+	replier  translate.Replier
+}
+
+// compute is where a question meets an algorithm.
+func (w *worker) compute(g *ted.Graph, q *translate.Question) (route.Path, error) {
+	return w.finder.Exact(g, q.Request)
+}
+
+// enqueue splits a PCReq into its requests.
+func (s *session) enqueue(now time.Time, m *wire.PCReq) {
+	var lead wire.Objects
+	requests := 0
+	for objects := range m.ByRequest() {
+		if wire.ClassOf(objects[0]) != wire.ClassRP {
+			lead = objects
+			continue
+		}
+		requests++
+		switch rp := objects[0].(type) {
+		case *wire.RawObject:
+			s.refuse(now, rp.Refusal(), nil)
+		case *wire.RP:
+			if rp.ID == 0 {
+				s.engine.UnknownRequest(now, 0)
+			} else if fault := synchronised(lead, rp.ID); fault != nil {
+				s.refuse(now, fault, rp)
+			} else {
+				s.queue = append(s.queue, request{rp, objects})
+			}
+		}
+	}
+	if requests == 0 || slices.ContainsFunc(lead, isEndPoints) {
+		s.refuse(now, &wire.Error{Code: wire.CodeRPMissing}, nil)
+	}
+}
+
+func isEndPoints(o wire.Object) bool { return wire.ClassOf(o) == wire.ClassEndPoints }
+
+// synchronised judges what comes before a PCReq's first RP: SVECs, each with
+// objects that hold for its set (RFC 5541, section 3.2). Requests are computed one
+// by one, so it refuses those for which any of this is mandatory.
+func synchronised(lead wire.Objects, id wire.RequestID) *wire.Error {
+	applies := true
+	for _, o := range lead {
+		if isEndPoints(o) {
+			break // a request that has lost its RP
+		}
+		if svec, ok := o.(*wire.SVEC); ok {
+			applies = slices.Contains(svec.Requests, id)
+		}
+		if !applies || !wire.HeaderOf(o).Mandatory {
+			continue
+		}
+		if raw, ok := o.(*wire.RawObject); ok {
+			return raw.Refusal()
+		}
+		return &wire.Error{Code: wire.CodeUnsupportedClass, Reason: wire.ClassOf(o).String()}
+	}
+	return nil
+}
+
+func (s *session) cancel(ids []wire.RequestID) {
+	s.queue = slices.DeleteFunc(s.queue, func(r request) bool { return slices.Contains(ids, r.rp.ID) })
+}
+
+// answer empties the queue, highest priority first.
+func (s *session) answer(now time.Time) {
+	queue := s.queue
+	if s.queue = queue[:0]; len(queue) == 0 {
+		return
+	}
+	slices.SortStableFunc(queue, func(a, b request) int { return cmp.Compare(b.rp.Priority, a.rp.Priority) })
+	limit := s.server.cfg.MaxRequests
+	if len(queue) > limit {
+		s.shed(now, queue[limit:])
+	}
+	w := s.server.workers.Get().(*worker)
+	for i, r := range queue[:min(limit, len(queue))] {
+		if i > 0 || s.turnStart != now {
+			now = s.pace()
+		}
+		if s.engine.State() != pcep.Up || s.stopping.Load() {
+			break
+		}
+		s.answerOne(now, w, r)
+	}
+	if s.server.workers.Put(w); len(queue) > limit {
+		_ = s.engine.Relieve(now) // a session that is down needs none
+	}
+}
+
+func (s *session) shed(now time.Time, excess []request) {
+	ids := make([]wire.RequestID, len(excess))
+	for i, r := range excess {
+		ids[i] = r.rp.ID
+	}
+	s.counts.shed.Add(uint64(len(ids)))
+	_ = s.engine.Overload(now, ids...) // a session that is down needs none
+}
+
+func (s *session) answerOne(now time.Time, w *worker, r request) {
+	g, q := s.server.cfg.TED(), &w.question
+	if fault := q.Read(g, s.engine.Peer(), r.objects); fault != nil {
+		s.refuse(now, fault, r.rp)
+		return
+	}
+	path, err := w.compute(g, q)
+	reply := w.replier.Reply(q, path, err)
+	if err := s.engine.Send(now, reply); err != nil {
+		s.refuse(now, &wire.Error{Code: wire.CodeUnacceptableRequest, Reason: err.Error()}, r.rp)
+	} else if wire.Find[*wire.NoPath](reply.Objects) != nil {
+		s.counts.blocked.Add(1)
+	} else {
+		s.counts.answered.Add(1)
+	}
+}
+
+// refuse sends a PCErr, about one request unless rp is nil.
+func (s *session) refuse(now time.Time, fault *wire.Error, rp *wire.RP) {
+	m := &wire.PCErr{}
+	if rp != nil {
+		m.Objects = append(m.Objects, rp.Reference())
+	}
+	m.Objects = append(m.Objects, &wire.ErrorObject{Code: fault.Code})
+	s.complain(now, fault, m)
+}
+
+func (s *session) complain(now time.Time, fault *wire.Error, m *wire.PCErr) {
+	s.counts.errors.Add(1)
+	s.debug("refused", zap.Error(fault))
+	_ = s.engine.Send(now, m) // a session that is down needs none
+}

@@ -1,0 +1,171 @@
+// Package pce serves PCEP from a TED. Each session has one goroutine, which
+// reads, computes on a snapshot and writes, so that no session waits for
+// another. Where the TED comes from is left to package daemon, and what PCEP's
+// objects mean to package translate.
+package pce
+
+import (
+	"cmp"
+	"context"
+	"crypto/tls"
+	"errors"
+	"net"
+	"net/netip"
+	"slices"
+	"sync"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/lightloom/lightloom/internal/ted"
+	"github.com/lightloom/lightloom/pcep"
+	"github.com/lightloom/lightloom/pcep/wire"
+)
+
+// Default limits.
+const (
+	DefaultMaxSessions  = 4096
+	DefaultMaxRequests  = 1024
+	DefaultWriteTimeout = 10 * time.Second
+)
+
+// Config is a server's settings. Only TED is needed.
+type Config struct {
+	// TED returns the latest snapshot, from any goroutine.
+	TED func() *ted.Graph
+	Log *zap.Logger
+	// Session has the timers. The server sets the rest.
+	Session pcep.Config
+	// TLS, unless nil, is required of every peer.
+	TLS *tls.Config
+	// Allow lists the peers that may connect. Empty, it allows all.
+	Allow []netip.Prefix
+	// MaxSessions is for all peers, and MaxPeerSessions, unless zero, for one address.
+	MaxSessions, MaxPeerSessions int
+	// MaxRequests is the most that one session can have waiting.
+	MaxRequests int
+	// WriteTimeout is how long a peer may leave its answers unread.
+	WriteTimeout time.Duration
+}
+
+// Server is a PCE.
+type Server struct {
+	cfg     Config
+	workers sync.Pool
+	running sync.WaitGroup
+
+	mu       sync.Mutex
+	sessions []*session // oldest first
+	nextID   uint8
+	totals   Totals
+}
+
+// New returns a server that is yet to Serve.
+func New(cfg Config) (*Server, error) {
+	cfg.Log = cmp.Or(cfg.Log, zap.NewNop())
+	cfg.MaxSessions, cfg.MaxRequests = cmp.Or(cfg.MaxSessions, DefaultMaxSessions), cmp.Or(cfg.MaxRequests, DefaultMaxRequests)
+	cfg.WriteTimeout = cmp.Or(cfg.WriteTimeout, DefaultWriteTimeout)
+	cfg.Session.Role, cfg.Session.Reuse, cfg.Session.TLS = pcep.PCE, true, cfg.TLS != nil
+	cfg.Session.Capabilities = wire.TLVs{wire.StatefulCapability(0), wire.OFList{wire.ObjectiveMinCost}, wire.GMPLSCapability(0)}
+	if _, err := pcep.New(cfg.Session); err != nil {
+		return nil, err
+	}
+	return &Server{cfg: cfg, workers: sync.Pool{New: func() any { return new(worker) }}}, nil
+}
+
+// Serve runs until ctx ends, and then closes the listener and every session.
+func (s *Server) Serve(ctx context.Context, l net.Listener) error {
+	defer context.AfterFunc(ctx, func() { _ = l.Close() })()
+	defer s.running.Wait()
+	defer func() {
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		for _, session := range s.sessions {
+			session.stop()
+		}
+	}()
+	for failing := false; ; {
+		conn, err := l.Accept()
+		switch {
+		case err == nil:
+			failing = false
+			s.admit(conn)
+		case errors.Is(err, net.ErrClosed):
+			if ctx.Err() != nil {
+				return nil
+			}
+			return err
+		default: // out of file descriptors, most likely: the sessions that exist go on
+			if !failing {
+				s.cfg.Log.Warn("cannot accept a connection", zap.Error(err))
+			}
+			failing = true
+			select {
+			case <-ctx.Done():
+			case <-time.After(50 * time.Millisecond):
+			}
+		}
+	}
+}
+
+func (s *Server) admit(conn net.Conn) {
+	peer, _ := netip.ParseAddrPort(conn.RemoteAddr().String())
+	peer = netip.AddrPortFrom(peer.Addr().Unmap().WithZone(""), peer.Port())
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	cfg := s.cfg.Session
+	cfg.SessionID = s.nextID
+	engine, _ := pcep.New(cfg) // New has checked it
+	if refusal := s.refusal(peer.Addr()); refusal != nil {
+		if s.totals.Refused++; s.totals.Refused&(s.totals.Refused-1) == 0 { // ever more seldom
+			s.cfg.Log.Warn("connection refused: "+refusal.Reason, zap.Stringer("peer", peer), zap.Uint64("so_far", s.totals.Refused))
+		}
+		now := time.Now()
+		engine.Refuse(now, refusal)
+		_, _ = conn.Write(engine.Flush(now).Bytes) // a new socket's buffer has room
+		_ = conn.Close()
+		return
+	}
+	s.nextID++
+	session := &session{server: s, peer: peer, tcp: conn, conn: conn, engine: engine, since: time.Now()}
+	s.sessions = append(s.sessions, session)
+	s.running.Go(func() {
+		session.run()
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		s.forget(session)
+		s.totals.add(&session.counts)
+	})
+}
+
+func (s *Server) forget(session *session) {
+	if i := slices.Index(s.sessions, session); i >= 0 {
+		s.sessions = slices.Delete(s.sessions, i, i+1)
+	}
+}
+
+func (s *Server) refusal(peer netip.Addr) *wire.Error {
+	if len(s.cfg.Allow) > 0 && !slices.ContainsFunc(s.cfg.Allow, func(p netip.Prefix) bool { return p.Contains(peer) }) {
+		return &wire.Error{Code: wire.CodeNotNegotiable, Reason: "the peer is not allowed"}
+	}
+	if left := s.cfg.MaxPeerSessions; left > 0 {
+		for _, other := range s.sessions {
+			if other.peer.Addr() == peer {
+				left--
+			}
+		}
+		if left <= 0 {
+			return &wire.Error{Code: wire.CodeSecondSession, Reason: "the peer has all the sessions that it may"}
+		}
+	}
+	if len(s.sessions) < s.cfg.MaxSessions {
+		return nil
+	}
+	// Connections that say nothing must not keep out one that will.
+	if i := slices.IndexFunc(s.sessions, func(other *session) bool { return other.opened.Load() == nil }); i >= 0 {
+		s.sessions[i].stop()
+		s.forget(s.sessions[i])
+		return nil
+	}
+	return &wire.Error{Code: wire.CodeNotNegotiable, Reason: "there are too many sessions"}
+}
