@@ -2,11 +2,9 @@ package command
 
 import (
 	"context"
-	"fmt"
 	"io"
 	"net"
 	"net/http"
-	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -62,14 +60,17 @@ func TestFindingTheNMS(t *testing.T) {
 	t.Setenv("LIGHTLOOM_SERVER", "")
 	r.expect(2, "lsp list", "no lab is running")
 
-	dir := filepath.Join(running.Root(), "ring.lab")
-	if err := os.Mkdir(dir, 0o700); err != nil {
+	lab, err := running.Prepare("ring")
+	if err != nil {
 		t.Fatal(err)
 	}
-	tokenFile := write(t, filepath.Join(dir, running.TokenFile), token+"\n")
-	write(t, filepath.Join(dir, running.RecordFile), fmt.Sprintf(`{"version":1,"name":"ring","url":%q}`, r.url))
+	lab.URL = r.url
+	if err := lab.Save(); err != nil {
+		t.Fatal(err)
+	}
+	tokenFile := write(t, lab.Path(running.TokenFile), token+"\n")
 	r.expect(0, "lsp list")
-	r.expect(2, "lsp list --lab rign", `did you mean "ring"?`)
+	r.expect(2, "lsp list --lab rng", `did you mean "ring"?`)
 	r.expect(2, "lsp list --server "+r.url, "--token-file")
 	r.expect(0, "lsp list --server "+r.url+"/ --token-file "+tokenFile)
 }
