@@ -20,12 +20,16 @@ import (
 	"github.com/lightloom/lightloom/internal/running"
 )
 
-// What a lab is asked and answers.
 type (
-	Fault    = control.Fault
-	Member   = control.Member
-	Wire     = control.Wire
+	// Fault names the wires to cut or mend.
+	Fault = control.Fault
+	// Member is one namespace of a lab.
+	Member = control.Member
+	// Wire is one wire of a lab.
+	Wire = control.Wire
+	// Progress is how far Up has come.
 	Progress = control.Progress
+	// Captured counts what a capture has seen.
 	Captured = control.Captured
 )
 

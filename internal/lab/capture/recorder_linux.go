@@ -2,16 +2,12 @@ package capture
 
 import (
 	"context"
-	"errors"
 	"io"
 	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
 
-	"github.com/google/gopacket"
-	"github.com/google/gopacket/layers"
-	"github.com/google/gopacket/pcapgo"
 	"golang.org/x/sys/unix"
 )
 
@@ -30,11 +26,10 @@ type Recorder struct {
 	taps   []tap
 	closed bool
 
-	writer    *pcapgo.NgWriter
-	announced int
-	held      []frame
-	buffer    []byte
-	counts    Counts
+	out    []byte // blocks that are yet to be written
+	held   []frame
+	buffer []byte
+	counts Counts
 }
 
 // Counts is what a recording has seen.
@@ -77,7 +72,7 @@ func (r *Recorder) Close() {
 // Run writes pcapng until the context ends or the writer fails. What it has
 // written is whole after every round, so a reader can follow it live.
 func (r *Recorder) Run(ctx context.Context, w io.Writer) (Counts, error) {
-	r.buffer = make([]byte, snapLength)
+	r.buffer, r.out = make([]byte, snapLength), appendSection(nil)
 	tick := time.NewTicker(period)
 	defer tick.Stop()
 	var err error
@@ -94,7 +89,6 @@ func (r *Recorder) Run(ctx context.Context, w io.Writer) (Counts, error) {
 		behind, err = r.round(w, end)
 	}
 	r.Close()
-	r.counts.Wires = r.announced
 	return r.counts, err
 }
 
@@ -103,8 +97,8 @@ func (r *Recorder) round(w io.Writer, until time.Time) (behind bool, err error) 
 	r.mu.Lock()
 	taps := r.taps
 	r.mu.Unlock()
-	if err := r.announce(w, taps); err != nil {
-		return false, err
+	for ; r.counts.Wires < len(taps); r.counts.Wires++ {
+		r.out = appendInterface(r.out, taps[r.counts.Wires].Name)
 	}
 	polled := make([]unix.PollFd, len(taps))
 	for i, t := range taps {
@@ -129,35 +123,19 @@ func (r *Recorder) round(w io.Writer, until time.Time) (behind bool, err error) 
 			}
 		}
 	}
-	return behind, r.write(until)
+	return behind, r.write(w, until)
 }
 
-func (r *Recorder) announce(w io.Writer, taps []tap) (err error) {
-	if len(taps) == 0 {
-		return errors.New("there is no interface to record")
-	}
-	for ; r.announced < len(taps) && err == nil; r.announced++ {
-		t := taps[r.announced]
-		described := pcapgo.NgInterface{Name: t.Name, LinkType: layers.LinkTypeEthernet}
-		if r.writer == nil {
-			r.writer, err = pcapgo.NewNgWriterInterface(w, described, pcapgo.NgWriterOptions{SectionInfo: pcapgo.NgSectionInfo{Application: "Lightloom"}})
-		} else {
-			_, err = r.writer.AddInterface(described)
-		}
-	}
-	return err
-}
-
-func (r *Recorder) write(until time.Time) error {
+func (r *Recorder) write(w io.Writer, until time.Time) (err error) {
 	slices.SortStableFunc(r.held, func(a, b frame) int { return a.at.Compare(b.at) })
 	due := 0
 	for ; due < len(r.held) && !r.held[due].at.After(until); due++ {
-		f := r.held[due]
-		if err := r.writer.WritePacket(gopacket.CaptureInfo{Timestamp: f.at, CaptureLength: len(f.data), Length: f.length, InterfaceIndex: f.tap}, f.data); err != nil {
-			return err
-		}
-		r.counts.Frames++
+		r.out = appendFrame(r.out, r.held[due])
 	}
-	r.held = slices.Delete(r.held, 0, due)
-	return r.writer.Flush()
+	r.held, r.counts.Frames = slices.Delete(r.held, 0, due), r.counts.Frames+uint64(due)
+	if len(r.out) > 0 {
+		_, err = w.Write(r.out)
+		r.out = r.out[:0]
+	}
+	return err
 }

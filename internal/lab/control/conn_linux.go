@@ -24,11 +24,11 @@ const (
 // Conn carries messages as JSON, each after its length, with open files beside them.
 type Conn[Out, In Request | Reply] struct{ *net.UnixConn }
 
-// The two ends of a connection.
-type (
-	Client = Conn[Request, Reply]
-	Server = Conn[Reply, Request]
-)
+// Client is a command's end of a connection.
+type Client = Conn[Request, Reply]
+
+// Server is the supervisor's end of a connection.
+type Server = Conn[Reply, Request]
 
 // inFolder calls f with a short path to a folder's socket, since a socket's
 // address has room for only 107 bytes.

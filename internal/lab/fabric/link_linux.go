@@ -83,7 +83,7 @@ func fillChecksums(name string) error {
 		name  [unix.IFNAMSIZ]byte
 		value *value
 		_     [16]byte
-	}{value: &value{command: unix.ETHTOOL_STXCSUM}}
+	}{value: &value{command: unix.ETHTOOL_STXCSUM, data: 0}}
 	copy(request.name[:], name)
 	if _, _, errno := unix.Syscall(unix.SYS_IOCTL, uintptr(fd), unix.SIOCETHTOOL, uintptr(unsafe.Pointer(&request))); errno != 0 {
 		return fmt.Errorf("turn checksum offload off on %s: %w", name, errno)

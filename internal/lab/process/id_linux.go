@@ -32,7 +32,7 @@ func readStat(pid int) (s stat, err error) {
 		return s, err
 	}
 	// The fields of proc(5) from the third on, after a name that may hold anything.
-	const state, parent, threads, start = 3 - 3, 4 - 3, 20 - 3, 22 - 3
+	const state, parent, threads, start = 0, 1, 17, 19
 	fields := strings.Fields(string(data[bytes.LastIndexByte(data, ')')+1:]))
 	if len(fields) <= start {
 		return s, fmt.Errorf("process %d has a short stat file", pid)
