@@ -5,6 +5,9 @@ package gmpls
 type Hop struct {
 	Link  LinkID
 	Label Label
+	// Regenerated says that the upstream node regenerates the signal. Only there
+	// can the label differ from that of the hop before.
+	Regenerated bool
 }
 
 // Route is a strict explicit route.

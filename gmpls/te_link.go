@@ -46,6 +46,8 @@ type TELink struct {
 	// carry (RFC 7579, section 2.2).
 	Restricted ChannelSet `json:"restricted_to,omitzero"`
 	Fibre      Fibre      `json:"fibre,omitzero"`
+	// OSNR is that of a clean signal after this link alone. Zero is not known.
+	OSNR Decibels `json:"osnr_db,omitempty"`
 }
 
 // TENode is what a node advertises of itself.
@@ -54,6 +56,9 @@ type TENode struct {
 	Name   string   `json:"name,omitempty"`
 	// AddDrop is nil where the node states no limit.
 	AddDrop *AddDrop `json:"add_drop,omitempty"`
+	// Regenerators are the node's 3R regenerators, each of which serves one
+	// lightpath in both directions and can change its channel.
+	Regenerators Pool `json:"regenerators,omitzero"`
 	// PCE is where the node accepts PCEP sessions, if it does (RFC 5088).
 	PCE netip.Addr `json:"pce,omitzero"`
 }
@@ -63,3 +68,12 @@ type AddDrop struct {
 	Total int `json:"total"`
 	Free  int `json:"free"`
 }
+
+// Pool counts things of which a node has a fixed number.
+type Pool struct {
+	Total int `json:"total"`
+	Free  int `json:"free"`
+}
+
+// Decibels is a ratio of powers. An OSNR is measured in 0.1 nm.
+type Decibels float64

@@ -69,7 +69,7 @@ func (n *Node) compute(now time.Time, c *call) {
 }
 
 func (n *Node) computeHere(now time.Time, c *call) {
-	path, err := n.pce.finder.Exact(n.ospf.TED.Snapshot(), n.question(c))
+	path, err := n.pce.finder.Find(n.ospf.TED.Snapshot(), n.question(c))
 	n.routed(now, c, byHeadEnd, path.Route, err)
 }
 

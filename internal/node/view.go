@@ -168,3 +168,6 @@ func (n *Node) describe(c *call) nodeapi.LSP {
 	}
 	return lsp
 }
+
+// Grid returns the node's grid.
+func (n *Node) Grid() gmpls.Grid { return n.grid }

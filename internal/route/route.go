@@ -3,8 +3,9 @@
 package route
 
 import (
+	"errors"
 	"fmt"
-	"slices"
+	"math/rand/v2"
 
 	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/internal/ted"
@@ -15,106 +16,132 @@ type Request struct {
 	From, To gmpls.RouterID
 	// Unidirectional needs the channel free only on the way out.
 	Unidirectional bool
-	// Through are nodes to pass, in order, and Avoid nodes to keep away from.
-	Through, Avoid []gmpls.RouterID
+	Method         Method
+
+	// Through are nodes to pass, in order.
+	Through []gmpls.RouterID
+	// Avoid, AvoidLinks and AvoidSRLGs are to be kept away from. A link is
+	// avoided in both directions, whichever end names it.
+	Avoid      []gmpls.RouterID
+	AvoidLinks []gmpls.LinkID
+	AvoidSRLGs []gmpls.SRLG
 	// Forbidden are channels that the answer must not use.
 	Forbidden gmpls.ChannelSet
+
+	// Bandwidth must fit one LSP at the set-up Priority, on every link.
+	Bandwidth  gmpls.Bandwidth
+	Priority   uint8
+	Attributes Attributes
+
+	// FewestHops counts hops in place of the TE metric.
+	FewestHops bool
+	// MaxMetric and MaxHops are bounds, unless zero.
+	MaxMetric uint64
+	MaxHops   int
+	// MinOSNR, unless zero, is the least OSNR at each receiver and regenerator.
+	MinOSNR gmpls.Decibels
+
+	// Existing is a lightpath that the answer is to replace, so that what it
+	// holds counts as free.
+	Existing gmpls.Route
 }
 
-// MaxThrough is the most nodes that a request can ask to pass.
-const MaxThrough = 32
+// Attributes are what every link of a route must have (RFC 3209, section 4.7.4).
+type Attributes struct {
+	ExcludeAny, IncludeAny, IncludeAll gmpls.Colours
+	// Protected wants links that are shared, dedicated or enhanced.
+	Protected bool
+}
+
+// Limits on a request.
+const (
+	MaxThrough = 32
+	// MaxSteps bounds the work of one call, and so its time: a step, such as
+	// trying one link, takes some tens of nanoseconds.
+	MaxSteps = 5_000_000
+)
 
 // Path is a lightpath that could be set up.
 type Path struct {
 	gmpls.Route
+	// Metric is the sum of the links' TE metrics.
 	Metric uint64
+	// OSNR is that of the worst stretch between regenerators, or zero where no
+	// link gives one.
+	OSNR gmpls.Decibels
 }
 
-// Blocked is the error that says why a request has no answer.
-type Blocked string
-
-// Why a request is blocked.
-const (
-	UnknownSource      Blocked = "the source is not in the TED"
-	UnknownDestination Blocked = "the destination is not in the TED"
-	NoRoute            Blocked = "no route"
-	NoChannel          Blocked = "no common channel"
-)
-
-func (b Blocked) Error() string { return string(b) }
-
-// Finder computes paths. It keeps its working memory from one call to the
-// next, so each goroutine needs its own. The zero value is ready.
+// Finder computes paths. It keeps working memory, and what it has worked out
+// about the topology, from one call to the next, so each goroutine needs its
+// own. The zero value is ready.
 type Finder struct {
-	labels  []label
-	queue   []queued
-	settled []gmpls.ChannelSet
-	// place is 0 for a node like any other, -1 for one to avoid, and i+1 for
-	// the one that must be reached at stage i.
-	place []int8
+	// Rand serves the random assignment. Nil is a source with a fixed seed.
+	Rand *rand.Rand
+
+	g       *ted.Graph
+	steps   int
+	known   knowledge
+	weights []float64
+	search
 }
 
-// Exact returns the route of least metric that has one channel free from end
-// to end, on the lowest channel that any such route has. The error is a Blocked
-// unless the request makes no sense.
+// Find answers a request by its method. The error is a Blocked, an Unmet or
+// ErrTooHard, unless the request makes no sense.
 //
-// With Through, the answer never visits a node twice, but where the shortest
-// way to one waypoint blocks the way to the next it may not be the best, or be
-// missed: that problem is NP-hard.
-func (f *Finder) Exact(g *ted.Graph, r Request) (Path, error) {
-	if r.From == r.To {
-		return Path{}, fmt.Errorf("both ends are at %s", g.Name(r.From))
-	}
-	if len(r.Through) > MaxThrough {
-		return Path{}, fmt.Errorf("a route can be asked to pass %d nodes, not %d", MaxThrough, len(r.Through))
-	}
-	from, stages, err := f.prepare(g, r)
-	if err != nil {
+// The default method is exact: of the routes with the fewest regenerators, it
+// gives the one of least cost that has a channel free between each two of them,
+// on the lowest channel that any such route has.
+//
+// No answer visits a node twice. With Through or with regenerators, that makes
+// the problem NP-hard: where the best way to a waypoint or a regenerator blocks
+// the way on, the answer may not be the best, or may be missed.
+func (f *Finder) Find(g *ted.Graph, r Request) (Path, error) {
+	if err := r.validate(g); err != nil {
 		return Path{}, err
 	}
-	s := search{Finder: f, g: g, stages: stages, oneWay: r.Unidirectional}
-	if end, ok := s.run(from, g.Grid.All().Minus(r.Forbidden)); ok {
-		return s.path(end, r.To), nil
+	f.steps = 0
+	p, err := f.find(g, &r)
+	if errors.Is(err, NoRoute) {
+		err = f.diagnose(g, r)
 	}
-	s.anyChannel = true
-	if _, ok := s.run(from, gmpls.Channels(0)); ok {
-		return Path{}, NoChannel
+	return p, err
+}
+
+// Exact is Find.
+func (f *Finder) Exact(g *ted.Graph, r Request) (Path, error) { return f.Find(g, r) }
+
+func (r *Request) validate(g *ted.Graph) error {
+	switch {
+	case r.From == r.To:
+		return fmt.Errorf("both ends are at %s", g.Name(r.From))
+	case len(r.Through) > MaxThrough:
+		return fmt.Errorf("a route can be asked to pass %d nodes, not %d", MaxThrough, len(r.Through))
+	case r.Priority >= gmpls.Priorities:
+		return fmt.Errorf("a priority is from 0 to %d, not %d", gmpls.Priorities-1, r.Priority)
+	}
+	return r.Method.Validate()
+}
+
+// find gives NoRoute for whatever blocks a request between known nodes.
+func (f *Finder) find(g *ted.Graph, r *Request) (Path, error) {
+	if err := f.prepare(g, r); err != nil {
+		return Path{}, err
+	}
+	p, found := r.Method.routing().find(f)
+	switch {
+	case found:
+		return p, nil
+	case f.exhausted():
+		return Path{}, ErrTooHard
 	}
 	return Path{}, NoRoute
 }
 
-// prepare marks the nodes that a request names.
-func (f *Finder) prepare(g *ted.Graph, r Request) (from ted.NodeIndex, stages int8, err error) {
-	from, ok := g.Node(r.From)
-	if !ok {
-		return 0, 0, UnknownSource
+func (f *Finder) exhausted() bool { return f.steps > MaxSteps }
+
+func (f *Finder) random() *rand.Rand {
+	if f.Rand == nil {
+		f.Rand = rand.New(rand.NewPCG(1, 1))
 	}
-	to, ok := g.Node(r.To)
-	if !ok {
-		return 0, 0, UnknownDestination
-	}
-	f.place = slices.Grow(f.place[:0], len(g.Nodes))[:len(g.Nodes)]
-	clear(f.place)
-	for _, id := range r.Avoid {
-		if n, ok := g.Node(id); ok {
-			f.place[n] = -1
-		}
-	}
-	if f.place[from] != 0 || f.place[to] != 0 {
-		return 0, 0, NoRoute
-	}
-	for _, id := range r.Through {
-		if id == r.From || id == r.To {
-			continue
-		}
-		n, ok := g.Node(id)
-		if !ok || f.place[n] != 0 {
-			return 0, 0, NoRoute
-		}
-		stages++
-		f.place[n] = stages
-	}
-	stages++
-	f.place[from], f.place[to] = -1, stages
-	return from, stages, nil
+	return f.Rand
 }

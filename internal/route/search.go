@@ -7,137 +7,240 @@ import (
 	"github.com/lightloom/lightloom/internal/ted"
 )
 
-// search is Dijkstra's algorithm run for all channels at once. A label is one
-// way to reach a node, with the set of channels that can come that way. The
-// first label to bring a channel to a node is that channel's shortest route
-// there, so channels that share a route share the work too.
+// search is A* run for all channels at once. A label is one way to reach a
+// node, with the set of channels that can come that way. The first label to
+// bring a channel to a node is that channel's shortest route there, so channels
+// that share a route share the work too.
 type search struct {
-	*Finder
-	g      *ted.Graph
-	stages int8 // waypoints, the destination among them
-	oneWay bool
-	// anyChannel disregards which channels are free, to tell "no route" from
-	// "no channel".
-	anyChannel bool
+	problem
+	labels []label
+	queue  queue
+	// For each node and stage: the channels that have come, or, in a budgeted
+	// search, one more than the last label that has.
+	settled []gmpls.ChannelSet
+	latest  []int32
+	// remaining is the least cost from each node to the destination, or nil.
+	remaining []uint64
+	// viable, unless empty, holds the channels that lead on from each node.
+	viable []gmpls.ChannelSet
+	// simple has each step look for a loop, where costs alone do not prevent one.
+	simple bool
 }
 
 type label struct {
-	channels gmpls.ChannelSet
-	node     ted.NodeIndex
-	via      ted.LinkIndex
-	parent   int32
-	stage    int8 // waypoints reached
+	channels     gmpls.ChannelSet
+	cost, metric uint64
+	noise        float64 // since the last regenerator
+	node         ted.NodeIndex
+	via          ted.LinkIndex // None at the source and at a regenerator
+	parent       int32
+	earlier      int32 // as search.latest, before this label
+	hops         int32
+	stage        int8 // waypoints reached
 }
 
-type queued struct {
-	distance uint64
-	label    int32
-}
+// regeneratorCost is more than any route's, so that fewer regenerators always win.
+const regeneratorCost = 1 << 52
 
-// run returns the label that reaches the destination with the best channel.
-func (s *search) run(from ted.NodeIndex, channels gmpls.ChannelSet) (best queued, found bool) {
-	states := len(s.g.Nodes) * int(s.stages)
-	s.settled = slices.Grow(s.settled[:0], states)[:states]
-	clear(s.settled)
-	s.labels, s.queue = s.labels[:0], s.queue[:0]
-	s.push(0, label{channels: channels, node: from, parent: -1})
-	var lowest gmpls.Channel
-	for len(s.queue) > 0 {
-		q := s.pop()
-		if found && q.distance > best.distance {
-			break
-		}
-		l := &s.labels[q.label]
-		if l.stage == s.stages {
-			if c, _ := l.channels.Lowest(); !found || c < lowest {
-				best, lowest, found = q, c, true
-			}
-			continue
-		}
-		settled := s.state(l.stage, l.node)
-		if l.channels = l.channels.Minus(*settled); !l.channels.IsEmpty() {
-			*settled = settled.Union(l.channels)
-			s.extend(q, *l)
-		}
+// begin starts a search at the source, which is label 0.
+func (f *Finder) begin(channels gmpls.ChannelSet) {
+	states := len(f.g.Nodes) * int(f.stages)
+	if f.budgeted {
+		f.latest = cleared(f.latest, states)
+	} else {
+		f.settled = cleared(f.settled, states)
 	}
-	return best, found
+	f.steps += states / 16
+	f.remaining, f.viable, f.queue, f.simple = nil, f.viable[:0], f.queue[:0], f.stages > 1 || f.regenerating
+	if !f.r.FewestHops {
+		f.remaining = f.known.towards(f, f.to).distance
+	}
+	f.labels = append(f.labels[:0], label{channels: channels, node: f.from, via: ted.None, parent: -1})
+	f.queue.push(queued{})
 }
 
-func (s *search) state(stage int8, n ted.NodeIndex) *gmpls.ChannelSet {
-	return &s.settled[int(stage)*len(s.g.Nodes)+int(n)]
-}
-
-func (s *search) extend(q queued, l label) {
-	for i, end := s.g.Out(l.node); i < end; i++ {
-		arc := s.g.Arcs[i]
-		if arc.Reverse == ted.None || !s.g.Links[i].Switching.IsLambda() {
+// next returns the next label to reach the destination, in order of cost, if
+// its cost is no more than limit.
+func (f *Finder) next(limit uint64) (int32, bool) {
+	for len(f.queue) > 0 && f.queue[0].estimate <= limit && !f.exhausted() {
+		at := f.queue.pop().item
+		l := &f.labels[at]
+		if l.stage == f.stages {
+			return at, true
+		}
+		if !f.settle(at) {
 			continue
 		}
-		next := label{channels: l.channels, node: arc.To, via: i, parent: q.label, stage: l.stage}
-		if place := s.place[arc.To]; place == l.stage+1 {
-			next.stage++
-		} else if place != 0 || l.stage > 0 && s.visits(q.label, arc.To) {
-			continue
+		if f.regenerating && l.via != ted.None && f.g.Nodes[l.node].Regenerators.Free > 0 {
+			fresh := *l
+			fresh.channels, fresh.noise, fresh.via, fresh.parent = f.labels[0].channels, 0, ted.None, at
+			fresh.cost += regeneratorCost
+			f.labels = append(f.labels, fresh)
+			f.enqueue()
 		}
-		if !s.anyChannel {
-			if next.channels = next.channels.Intersect(s.g.Links[i].Free); !s.oneWay {
-				next.channels = next.channels.Intersect(s.g.Links[arc.Reverse].Free)
+		for i, end := f.g.Out(f.labels[at].node); i < end; i++ {
+			if f.step(at, i) {
+				f.enqueue()
 			}
 		}
-		if next.stage < s.stages {
-			next.channels = next.channels.Minus(*s.state(next.stage, next.node))
-		}
-		if !next.channels.IsEmpty() {
-			s.push(q.distance+uint64(arc.Metric), next)
+		if len(f.labels) > len(f.g.Nodes) && len(f.viable) == 0 && !f.regenerating && !f.anyChannel {
+			f.findViable()
 		}
 	}
+	return 0, false
 }
 
-func (s *search) visits(l int32, n ted.NodeIndex) bool {
-	for ; l >= 0; l = s.labels[l].parent {
-		if s.labels[l].node == n {
+// settle takes from a label the channels that have come a better way, and
+// reports whether it has any left.
+func (f *Finder) settle(at int32) bool {
+	l := &f.labels[at]
+	state := f.state(l)
+	if len(f.viable) > 0 {
+		l.channels = l.channels.Intersect(f.viable[l.node])
+	}
+	if !f.budgeted {
+		l.channels = l.channels.Minus(f.settled[state])
+		f.settled[state] = f.settled[state].Union(l.channels)
+		return !l.channels.IsEmpty()
+	}
+	for i := f.latest[state]; i != 0; i = f.labels[i-1].earlier {
+		f.steps++
+		if o := &f.labels[i-1]; o.noise <= l.noise && (f.r.MaxHops == 0 || o.hops <= l.hops) && (f.r.MaxMetric == 0 || o.metric <= l.metric) {
+			l.channels = l.channels.Minus(o.channels)
+		}
+	}
+	if l.channels.IsEmpty() {
+		return false
+	}
+	l.earlier, f.latest[state] = f.latest[state], at+1
+	return true
+}
+
+func (f *Finder) state(l *label) int { return int(l.stage)*len(f.g.Nodes) + int(l.node) }
+
+// step adds the label that goes on from another over a link, if the request allows that.
+func (f *Finder) step(from int32, i ted.LinkIndex) bool {
+	f.steps++
+	l, arc := &f.labels[from], &f.g.Arcs[i]
+	if !f.open(i) || l.via != ted.None && f.g.Arcs[l.via].From == arc.To {
+		return false
+	}
+	next := label{channels: l.channels, cost: l.cost, metric: l.metric + uint64(arc.Metric), node: arc.To, via: i, parent: from, hops: l.hops + 1, stage: l.stage}
+	if place := f.place[arc.To]; place == l.stage+1 {
+		next.stage++
+	} else if place != 0 || f.simple && f.visits(from, arc.To) {
+		return false
+	}
+	if !f.anyChannel {
+		next.channels = next.channels.Intersect(f.free(i))
+	}
+	if !f.budgeted && next.stage < f.stages {
+		next.channels = next.channels.Minus(f.settled[f.state(&next)])
+	}
+	if f.r.MinOSNR != 0 {
+		next.noise = l.noise + f.noise(i)
+	}
+	if next.channels.IsEmpty() || next.noise > f.noiseLimit ||
+		f.r.MaxHops != 0 && int(next.hops) > f.r.MaxHops || f.r.MaxMetric != 0 && next.metric > f.r.MaxMetric {
+		return false
+	}
+	next.cost += f.cost(i)
+	f.labels = append(f.labels, next)
+	return true
+}
+
+func (f *Finder) cost(i ted.LinkIndex) uint64 {
+	cost := uint64(f.g.Arcs[i].Metric)
+	if f.r.FewestHops {
+		cost = 1
+	}
+	if f.surcharge != nil {
+		cost += f.surcharge(i)
+	}
+	return cost
+}
+
+// enqueue queues the newest label.
+func (f *Finder) enqueue() {
+	at := len(f.labels) - 1
+	estimate := f.labels[at].cost
+	if f.remaining != nil {
+		if f.remaining[f.labels[at].node] == unreachable {
+			return
+		}
+		estimate += f.remaining[f.labels[at].node]
+	}
+	f.queue.push(queued{estimate, int32(at)})
+}
+
+func (f *Finder) visits(at int32, n ted.NodeIndex) bool {
+	for ; at >= 0; at = f.labels[at].parent {
+		if f.labels[at].node == n {
 			return true
 		}
 	}
 	return false
 }
 
-func (s *search) path(end queued, to gmpls.RouterID) Path {
-	channel, _ := s.labels[end.label].channels.Lowest()
-	p := Path{Route: gmpls.Route{To: to}, Metric: end.distance}
-	for l := s.labels[end.label]; l.parent >= 0; l = s.labels[l.parent] {
-		p.Hops = append(p.Hops, gmpls.Hop{Link: s.g.Links[l.via].Local, Label: s.g.Grid.Label(channel)})
-	}
-	slices.Reverse(p.Hops)
-	return p
-}
-
-// The queue is a binary heap, written out because container/heap would
-// allocate for every label. Of two equal distances the older label is first.
-
-func (a queued) before(b queued) bool {
-	return a.distance < b.distance || a.distance == b.distance && a.label < b.label
-}
-
-func (s *search) push(distance uint64, l label) {
-	h := append(s.queue, queued{distance, int32(len(s.labels))})
-	s.labels, s.queue = append(s.labels, l), h
-	for i := len(h) - 1; i > 0 && h[i].before(h[(i-1)/2]); i = (i - 1) / 2 {
-		h[i], h[(i-1)/2] = h[(i-1)/2], h[i]
-	}
-}
-
-func (s *search) pop() queued {
-	top, h := s.queue[0], s.queue[:len(s.queue)-1]
-	s.queue[0], s.queue = s.queue[len(h)], h
-	for i, child := 0, 1; child < len(h); i, child = child, 2*child+1 {
-		if child+1 < len(h) && h[child+1].before(h[child]) {
-			child++
+// findViable floods channels back from the destination. That costs less than a
+// search that is going badly would spend on channels that lead nowhere.
+func (f *Finder) findViable() {
+	n := len(f.g.Nodes)
+	f.viable = cleared(f.viable, n)
+	f.viable[f.to] = f.labels[0].channels
+	order, stale := f.known.towards(f, f.to).order, f.known.marks(n)
+	stale[f.to] = true
+	for again := true; again; {
+		again = false
+		for _, node := range order {
+			if !stale[node] {
+				continue
+			}
+			stale[node] = false
+			for out, end := f.g.Out(node); out < end; out++ {
+				arc := &f.g.Arcs[out]
+				if f.steps++; arc.Reverse == ted.None || !f.open(arc.Reverse) {
+					continue
+				}
+				if more := f.viable[arc.To].Union(f.viable[node].Intersect(f.free(arc.Reverse))); more != f.viable[arc.To] {
+					f.viable[arc.To], stale[arc.To], again = more, true, true
+				}
+			}
 		}
-		if !h[child].before(h[i]) {
+	}
+}
+
+// best returns the label of least cost at the destination and, of those, the
+// one with the lowest channel.
+func (f *Finder) best(channels gmpls.ChannelSet) (int32, bool) {
+	f.begin(channels)
+	best, found := f.next(unreachable)
+	if !found || f.anyChannel {
+		return best, found
+	}
+	floor, _ := channels.Lowest()
+	for lowest, _ := f.labels[best].channels.Lowest(); lowest > floor; {
+		other, tied := f.next(f.labels[best].cost)
+		if !tied {
 			break
 		}
-		h[i], h[child] = h[child], h[i]
+		if c, _ := f.labels[other].channels.Lowest(); c < lowest {
+			best, lowest = other, c
+		}
 	}
-	return top
+	return best, true
+}
+
+// links is a route.
+type links []ted.LinkIndex
+
+func (f *Finder) linksTo(at int32) links {
+	route := make(links, 0, f.labels[at].hops)
+	for ; at >= 0; at = f.labels[at].parent {
+		if via := f.labels[at].via; via != ted.None {
+			route = append(route, via)
+		}
+	}
+	slices.Reverse(route)
+	return route
 }

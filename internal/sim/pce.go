@@ -59,7 +59,7 @@ func (p *pce) ask(c *controller, q node.Query) {
 	c.later(p.sim.Delay, func() {
 		path, err := route.Path{}, errNoPCE
 		if p.router != nil {
-			path, err = p.finder.Exact(p.router.TED.Snapshot(), q.Request)
+			path, err = p.finder.Find(p.router.TED.Snapshot(), q.Request)
 		}
 		c.later(p.sim.Delay, func() { c.node.Computed(p.sim.now, q.ID, path.Route, err) })
 	})

@@ -55,7 +55,7 @@ func (db *DB) RemoveNode(id gmpls.RouterID) {
 
 // SetLink adds or replaces one direction of a link.
 func (db *DB) SetLink(key Key, l gmpls.TELink) {
-	if was := db.links[key]; was == nil || endsOf(was) != endsOf(&l) || was.Metric != l.Metric {
+	if was := db.links[key]; was == nil || endsOf(was) != endsOf(&l) || was.Metric != l.Metric || was.Switching != l.Switching {
 		db.graph = nil
 	}
 	if db.links[key] = &l; db.graph != nil {

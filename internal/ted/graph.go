@@ -27,10 +27,16 @@ type Graph struct {
 	Links []*gmpls.TELink
 	Arcs  []Arc
 
+	// Topology is the same in two snapshots only if their nodes and Arcs are.
+	Topology *Topology
+
 	first []LinkIndex // where each node's links begin, and where the last end
 	byID  map[gmpls.RouterID]NodeIndex
 	byKey map[Key]LinkIndex
 }
+
+// Topology is the identity of a graph's shape, for caches to be keyed by.
+type Topology struct{ _ byte }
 
 // Arc is the shape of one direction of a link.
 type Arc struct {
@@ -79,6 +85,41 @@ func (g *Graph) Size() (nodes, links int) {
 	return nodes, links
 }
 
+// Edit returns a graph of the same topology for Book and Release to change.
+func (g *Graph) Edit() *Edit {
+	e := &Edit{Graph: *g}
+	e.Nodes, e.Links = slices.Clone(g.Nodes), slices.Clone(g.Links)
+	return e
+}
+
+// Edit is a graph as it would be with some lightpaths more, or fewer.
+type Edit struct{ Graph }
+
+// Book takes a route's channels and regenerators.
+func (e *Edit) Book(r gmpls.Route, oneWay bool) { e.change(r, oneWay, gmpls.ChannelSet.Without, -1) }
+
+// Release gives them back.
+func (e *Edit) Release(r gmpls.Route, oneWay bool) { e.change(r, oneWay, gmpls.ChannelSet.With, +1) }
+
+func (e *Edit) change(r gmpls.Route, oneWay bool, set func(gmpls.ChannelSet, gmpls.Channel) gmpls.ChannelSet, regenerators int) {
+	for _, hop := range r.Hops {
+		i, known := e.Link(hop.Link)
+		c, onGrid := e.Grid.Channel(hop.Label)
+		if !known || !onGrid {
+			continue
+		}
+		if pool := &e.Nodes[e.Arcs[i].From].Regenerators; hop.Regenerated {
+			pool.Free = min(max(pool.Free+regenerators, 0), pool.Total)
+		}
+		for _, j := range [...]LinkIndex{i, e.Arcs[i].Reverse} {
+			if j == i || j != None && !oneWay {
+				l := *e.Links[j]
+				l.Free, e.Links[j] = set(l.Free, c), &l
+			}
+		}
+	}
+}
+
 // ends is what tells a link from all others.
 type ends struct {
 	local, remote         gmpls.LinkID
@@ -90,7 +131,7 @@ func endsOf(l *gmpls.TELink) ends { return ends{l.Local, l.Remote, l.LocalAddr, 
 func (e ends) reversed() ends { return ends{e.remote, e.local, e.remoteAddr, e.localAddr} }
 
 func (db *DB) build() *Graph {
-	g := &Graph{Grid: db.grid, byID: map[gmpls.RouterID]NodeIndex{}, byKey: make(map[Key]LinkIndex, len(db.links))}
+	g := &Graph{Grid: db.grid, Topology: new(Topology), byID: map[gmpls.RouterID]NodeIndex{}, byKey: make(map[Key]LinkIndex, len(db.links))}
 	keys := slices.DeleteFunc(slices.Collect(maps.Keys(db.links)), func(k Key) bool { return db.gone[db.links[k].Local.Router] })
 	slices.SortFunc(keys, func(a, b Key) int {
 		return cmp.Or(db.links[a].Local.Compare(db.links[b].Local), cmp.Compare(a.Router, b.Router), cmp.Compare(a.Instance, b.Instance))

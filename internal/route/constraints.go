@@ -1,0 +1,140 @@
+package route
+
+import (
+	"math"
+	"slices"
+
+	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/internal/ted"
+)
+
+// problem is a request in terms of one graph.
+type problem struct {
+	r        Request
+	from, to ted.NodeIndex
+	stages   int8 // waypoints, the destination among them
+	// place is 0 for a node like any other, -1 for one to avoid, and i+1 for
+	// the one that must be reached at stage i.
+	place  []int8
+	closed []bool // links; empty where none is
+	// noiseLimit is the inverse of the least OSNR, as a plain ratio.
+	noiseLimit float64
+	// budgeted says that a dearer way to a node may be worth keeping, because
+	// it has used less of something that is bounded.
+	budgeted bool
+
+	// The routings set these between searches.
+	anyChannel   bool // disregards which channels are free
+	regenerating bool
+	surcharge    func(ted.LinkIndex) uint64 // added to a link's cost
+}
+
+func (f *Finder) prepare(g *ted.Graph, r *Request) error {
+	if len(r.Existing.Hops) > 0 {
+		edit := g.Edit()
+		edit.Release(r.Existing, r.Unidirectional)
+		g = &edit.Graph
+	}
+	f.g = g
+	f.known.follow(g)
+	p := &f.problem
+	*p = problem{r: *r, place: cleared(p.place, len(g.Nodes)), closed: p.closed[:0], noiseLimit: math.Inf(1)}
+	var ok bool
+	if p.from, ok = g.Node(r.From); !ok {
+		return UnknownSource
+	}
+	if p.to, ok = g.Node(r.To); !ok {
+		return UnknownDestination
+	}
+	if r.MinOSNR != 0 {
+		p.noiseLimit = noiseOf(r.MinOSNR)
+	}
+	p.budgeted = r.MinOSNR != 0 || r.MaxHops != 0 || r.MaxMetric != 0
+	f.closeLinks()
+	return f.placeNodes()
+}
+
+func cleared[T any](s []T, n int) []T {
+	s = slices.Grow(s[:0], n)[:n]
+	clear(s)
+	return s
+}
+
+func (f *Finder) placeNodes() error {
+	for _, id := range f.r.Avoid {
+		if n, ok := f.g.Node(id); ok {
+			f.place[n] = -1
+		}
+	}
+	if f.place[f.from] != 0 || f.place[f.to] != 0 {
+		return NoRoute
+	}
+	for _, id := range f.r.Through {
+		if id == f.r.From || id == f.r.To {
+			continue
+		}
+		n, ok := f.g.Node(id)
+		if !ok || f.place[n] != 0 {
+			return NoRoute
+		}
+		f.stages++
+		f.place[n] = f.stages
+	}
+	f.stages++
+	f.place[f.from], f.place[f.to] = -1, f.stages
+	return nil
+}
+
+func (f *Finder) closeLinks() {
+	r := &f.r
+	if len(r.AvoidLinks)+len(r.AvoidSRLGs) == 0 && r.Bandwidth == 0 && r.Attributes == (Attributes{}) {
+		return
+	}
+	f.closed = cleared(f.closed, len(f.g.Links))
+	shut := func(i ted.LinkIndex, both bool) {
+		if f.closed[i] = true; both && f.g.Arcs[i].Reverse != ted.None {
+			f.closed[f.g.Arcs[i].Reverse] = true
+		}
+	}
+	for _, id := range r.AvoidLinks {
+		if i, ok := f.g.Link(id); ok {
+			shut(i, true)
+		}
+	}
+	risky := make(map[gmpls.SRLG]bool, len(r.AvoidSRLGs))
+	for _, s := range r.AvoidSRLGs {
+		risky[s] = true
+	}
+	f.steps += len(f.g.Links)
+	for i, l := range f.g.Links {
+		if slices.ContainsFunc(l.SRLGs, func(s gmpls.SRLG) bool { return risky[s] }) {
+			shut(ted.LinkIndex(i), true)
+		} else if l.MaxLSP[r.Priority] < r.Bandwidth || !r.Attributes.admit(l) {
+			shut(ted.LinkIndex(i), !r.Unidirectional)
+		}
+	}
+}
+
+func (a Attributes) admit(l *gmpls.TELink) bool {
+	return l.Colours&a.ExcludeAny == 0 && (a.IncludeAny == 0 || l.Colours&a.IncludeAny != 0) && l.Colours&a.IncludeAll == a.IncludeAll &&
+		(!a.Protected || l.Protection >= gmpls.ProtectionShared)
+}
+
+// usable reports whether a link is fit for any lightpath.
+func usable(g *ted.Graph, i ted.LinkIndex) bool {
+	return g.Arcs[i].Reverse != ted.None && g.Links[i].Switching.IsLambda()
+}
+
+func (f *Finder) open(i ted.LinkIndex) bool {
+	return usable(f.g, i) && (len(f.closed) == 0 || !f.closed[i])
+}
+
+// free returns the channels that the request could take on a link.
+func (f *Finder) free(i ted.LinkIndex) gmpls.ChannelSet {
+	if f.r.Unidirectional {
+		return f.g.Links[i].Free
+	}
+	return f.g.Links[i].Free.Intersect(f.g.Links[f.g.Arcs[i].Reverse].Free)
+}
+
+func (f *Finder) allowed() gmpls.ChannelSet { return f.g.Grid.All().Minus(f.r.Forbidden) }
