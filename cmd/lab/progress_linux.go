@@ -29,14 +29,14 @@ func (p *progress) show(now lab.Progress) {
 		return
 	}
 	if !term.IsTerminal(int(p.to.Fd())) {
-		fmt.Fprintf(p.to, "lab: %s %d/%d\n", now.Stage, now.Done, now.Total)
+		fmt.Fprintf(p.to, "lab: %s, %d %%\n", now.Stage, 100*now.Done/now.Total)
 		p.next = time.Now().Add(time.Second)
 		return
 	}
 	if now.Stage != p.stage {
 		p.end()
 		p.stage, p.bar = now.Stage, progressbar.NewOptions(now.Total,
-			progressbar.OptionSetWriter(p.to), progressbar.OptionSetDescription(now.Stage), progressbar.OptionShowCount(),
+			progressbar.OptionSetWriter(p.to), progressbar.OptionSetDescription(now.Stage),
 			progressbar.OptionSetPredictTime(false), progressbar.OptionThrottle(50*time.Millisecond),
 			progressbar.OptionClearOnFinish(), progressbar.OptionSetRenderBlankState(true))
 	}

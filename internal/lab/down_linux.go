@@ -26,7 +26,7 @@ func (l *Lab) Down() error {
 	if len(started) > 0 {
 		// The first is the supervisor, which does the rest if it can.
 		family := process.Family(started...)
-		if err := process.End(4*supervisor.Grace, started[0]); err != nil {
+		if err := process.End(6*supervisor.Grace, started[0]); err != nil {
 			return err
 		}
 		since, _ := l.journal().Read()

@@ -25,24 +25,36 @@ func withLimit(ctx context.Context, limit time.Duration, daemons int) (context.C
 // await returns once every goal has been met. It asks one daemon at a time until
 // that one is ready, so that waiting costs the same however large the lab is.
 func (s *supervisor) await(ctx context.Context, goals []goal, progress func(done, total int)) error {
-	poll := time.NewTicker(pollPeriod)
+	poll := time.NewTicker(pollPeriod + time.Duration(len(goals))*pollPeriod/20)
 	defer poll.Stop()
 	for i, g := range goals {
-		progress(i, len(goals))
-		if err := s.awaitOne(ctx, g, goals, poll.C); errors.Is(err, context.DeadlineExceeded) {
+		// TEDs fill side by side, so half of the way is the first one's, and half the count of ready daemons.
+		report := func(status nodeapi.Status) {
+			const half = 50
+			filled := half
+			if i == 0 && status.TEDLinks < g.Links {
+				filled = half * status.TEDLinks / g.Links
+			}
+			progress(filled+half*i/len(goals), 2*half)
+		}
+		if err := s.awaitOne(ctx, g, goals, poll.C, report); errors.Is(err, context.DeadlineExceeded) {
 			return s.diagnose(context.Cause(ctx), goals[i:])
 		} else if err != nil {
 			return err
 		}
 	}
-	progress(len(goals), len(goals))
 	return s.checkRunning(goals)
 }
 
-func (s *supervisor) awaitOne(ctx context.Context, g goal, all []goal, poll <-chan time.Time) error {
+func (s *supervisor) awaitOne(ctx context.Context, g goal, all []goal, poll <-chan time.Time, report func(nodeapi.Status)) error {
 	client := s.client(g.daemon)
 	defer client.Close()
-	for ask(ctx, client, g) != nil {
+	for {
+		if status, err := ask(ctx, client); err == nil {
+			if report(status); g.unmet(status) == nil {
+				return nil
+			}
+		}
 		if err := s.checkRunning(all); err != nil {
 			return err
 		}
@@ -52,7 +64,6 @@ func (s *supervisor) awaitOne(ctx context.Context, g goal, all []goal, poll <-ch
 			return ctx.Err()
 		}
 	}
-	return nil
 }
 
 func (s *supervisor) checkRunning(goals []goal) error {
@@ -68,14 +79,10 @@ func (s *supervisor) client(d *daemon) *jsonhttp.Client {
 	return jsonhttp.NewClient("http://"+netip.AddrPortFrom(d.Management.Addr(), config.APIPort).String(), s.token)
 }
 
-func ask(ctx context.Context, client *jsonhttp.Client, g goal) error {
-	ctx, cancel := context.WithTimeout(ctx, time.Second)
+func ask(ctx context.Context, client *jsonhttp.Client) (nodeapi.Status, error) {
+	ctx, cancel := context.WithTimeout(ctx, 2*time.Second)
 	defer cancel()
-	status, err := jsonhttp.Get[nodeapi.Status](ctx, client, nodeapi.StatusPath)
-	if err != nil {
-		return err
-	}
-	return g.unmet(status)
+	return jsonhttp.Get[nodeapi.Status](ctx, client, nodeapi.StatusPath)
 }
 
 // diagnose names the first few daemons that are not ready, with the log of one.
@@ -84,8 +91,11 @@ func (s *supervisor) diagnose(cause error, goals []goal) error {
 	faults := []error{cause}
 	for _, g := range goals {
 		client := s.client(g.daemon)
-		err := ask(context.Background(), client, g)
+		status, err := ask(context.Background(), client)
 		if client.Close(); err == nil {
+			err = g.unmet(status)
+		}
+		if err == nil {
 			continue
 		}
 		if len(faults) > most {

@@ -193,14 +193,15 @@ func (s *supervisor) down(endAfterlife func()) error {
 	const rounds = 5
 	s.mu.Lock()
 	s.closing = true
-	var nms []process.ID
+	byKind := map[control.Kind][]process.ID{}
 	for _, d := range s.daemons {
-		if d.kind == control.NMS && d.child.Running() {
-			nms = append(nms, d.child.ID)
+		if d.child.Running() {
+			byKind[d.kind] = append(byKind[d.kind], d.child.ID)
 		}
 	}
 	s.mu.Unlock()
-	err := process.End(Grace, nms...)
+	// Callers go before those whom they call, so that none tries a closed port.
+	err := errors.Join(process.End(Grace, byKind[control.NMS]...), process.End(Grace, byKind[control.Node]...))
 	// A process may start another as it ends.
 	for round := 0; round < rounds && err == nil; round++ {
 		left := s.parent.Descendants()
