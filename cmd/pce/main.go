@@ -19,7 +19,7 @@ func root() *cobra.Command {
 		Short:   "The path computation element: routes and wavelengths over PCEP",
 		Example: "  pce serve --topology ring3\n  pce request --topology ring3 --from A --to C",
 	}
-	cmd.AddCommand(serve(), request(), cli.CheckCommand[config.PCE]("pce"))
+	cmd.AddCommand(serve(), request(), loadCommand(), floor(), cli.CheckCommand[config.PCE]("pce"))
 	return cmd
 }
 

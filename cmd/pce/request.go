@@ -17,15 +17,15 @@ import (
 	"github.com/lightloom/lightloom/internal/route"
 	"github.com/lightloom/lightloom/internal/suggest"
 	"github.com/lightloom/lightloom/internal/ted"
-	"github.com/lightloom/lightloom/pcep/client"
 )
 
 type requestFlags struct {
-	server, topology, from, to string
-	through, avoid             []string
-	channel                    int
-	unidirectional             bool
-	timeout                    time.Duration
+	connection
+	topology, from, to string
+	through, avoid     []string
+	channel            int
+	unidirectional     bool
+	timeout            time.Duration
 }
 
 func request() *cobra.Command {
@@ -38,7 +38,7 @@ func request() *cobra.Command {
 		RunE:    func(cmd *cobra.Command, _ []string) error { return f.run(cmd) },
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&f.server, "server", "127.0.0.1:4189", "the PCE, or several to try in turn, with commas between")
+	f.register(cmd)
 	flags.StringVar(&f.topology, "topology", "", "a lab file or built-in lab, for the names of nodes and the numbers of channels")
 	flags.StringVar(&f.from, "from", "", "the source: a router id, or a name of the topology")
 	flags.StringVar(&f.to, "to", "", "the destination")
@@ -62,7 +62,12 @@ func (f *requestFlags) run(cmd *cobra.Command) (err error) {
 	if err != nil {
 		return cli.BadInput(err)
 	}
-	c, err := pcc.With(client.Config{Servers: pcc.Servers(f.server), PerRequest: true})
+	cfg, err := f.resolve()
+	if err != nil {
+		return cli.BadInput(err)
+	}
+	cfg.PerRequest = true
+	c, err := pcc.With(cfg)
 	if err != nil {
 		return cli.BadInput(err)
 	}

@@ -102,11 +102,11 @@ func (s *session) answer(now time.Time) {
 	}
 	w := s.server.workers.Get().(*worker)
 	for i, r := range queue[:min(limit, len(queue))] {
-		if i > 0 || s.turnStart != now {
-			now = s.pace()
-		}
 		if s.engine.State() != pcep.Up || s.stopping.Load() {
 			break
+		}
+		if i > 0 {
+			now = s.pace()
 		}
 		s.answerOne(now, w, r)
 	}
@@ -153,6 +153,7 @@ func (s *session) refuse(now time.Time, fault *wire.Error, rp *wire.RP) {
 
 func (s *session) complain(now time.Time, fault *wire.Error, m *wire.PCErr) {
 	s.counts.errors.Add(1)
+	s.counts.malformed.Store(s.engine.Counters().Malformed)
 	s.debug("refused", zap.Error(fault))
 	_ = s.engine.Send(now, m) // a session that is down needs none
 }

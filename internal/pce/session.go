@@ -69,6 +69,9 @@ func (s *session) run() {
 			s.engine.Close(now, wire.CloseNoExplanation)
 			continue
 		}
+		if backlog {
+			s.pace()
+		}
 		n, err := s.conn.Read(buffer)
 		if now = time.Now(); !backlog {
 			s.turnStart = now

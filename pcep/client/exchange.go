@@ -11,6 +11,9 @@ import (
 func (s *session) ask(calls []*call) {
 	m := &wire.PCReq{}
 	for _, k := range calls {
+		if !k.over && !s.mayCarry(k.rest) {
+			s.client.finish(k, nil, &wire.Error{Code: wire.CodeGMPLSNotAdvertised, Reason: "the request needs RFC 8779 at both ends"})
+		}
 		if k.over {
 			continue
 		}
@@ -34,6 +37,20 @@ func (s *session) ask(calls []*call) {
 		s.ask(calls[:len(calls)/2])
 		s.ask(calls[len(calls)/2:])
 	}
+}
+
+// mayCarry keeps GMPLS objects off a session that has not agreed on them
+// (RFC 8779, section 2.1.2).
+func (s *session) mayCarry(objects wire.Objects) bool {
+	for _, o := range objects {
+		switch o.(type) {
+		case *wire.GeneralizedEndPoints, *wire.GeneralizedBandwidth, *wire.GeneralizedLoadBalancing:
+			_, ours := wire.FindTLV[wire.GMPLSCapability](s.client.cfg.Session.Capabilities)
+			_, theirs := wire.FindTLV[wire.GMPLSCapability](s.engine.Peer().TLVs)
+			return ours && theirs
+		}
+	}
+	return true
 }
 
 // receive reports whether it has dealt with a message.

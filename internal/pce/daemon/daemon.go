@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"net"
 	"strconv"
+	"time"
 
 	"go.uber.org/zap"
 
@@ -16,13 +17,18 @@ import (
 	"github.com/lightloom/lightloom/internal/jsonhttp"
 	"github.com/lightloom/lightloom/internal/nodeapi"
 	"github.com/lightloom/lightloom/internal/pce"
+	"github.com/lightloom/lightloom/internal/pce/credentials"
+	"github.com/lightloom/lightloom/internal/pce/tcpmd5"
 )
 
 // Run serves until ctx ends.
 func Run(ctx context.Context, cfg config.PCE, log *zap.Logger) error {
+	settings, keys, err := resolve(cfg.PCEP)
+	if err != nil {
+		return cli.BadInput(err)
+	}
 	// A lab's nodes call as soon as they start, so the port opens first.
-	address := cmp.Or(cfg.Listen, net.JoinHostPort("127.0.0.1", strconv.Itoa(config.PCEPPort)))
-	l, err := (&net.ListenConfig{}).Listen(ctx, "tcp", address)
+	l, err := listen(ctx, cmp.Or(cfg.Listen, net.JoinHostPort("127.0.0.1", strconv.Itoa(config.PCEPPort))), keys)
 	if err != nil {
 		return fmt.Errorf("serve PCEP: %w", err)
 	}
@@ -32,7 +38,8 @@ func Run(ctx context.Context, cfg config.PCE, log *zap.Logger) error {
 		return err
 	}
 	defer source.Close()
-	server, err := pce.New(pce.Config{TED: source.Snapshot, Log: log.Named("pcep")})
+	settings.TED, settings.Log = source.Snapshot, log.Named("pcep")
+	server, err := pce.New(settings)
 	if err != nil {
 		return cli.BadInput(err)
 	}
@@ -51,4 +58,36 @@ func Run(ctx context.Context, cfg config.PCE, log *zap.Logger) error {
 	}
 	log.Info("serving PCEP on " + l.Addr().String())
 	return server.Serve(ctx, l)
+}
+
+// resolve reads the files and secrets that a configuration names.
+func resolve(cfg config.PCEP) (s pce.Config, keys []tcpmd5.Key, err error) {
+	s = pce.Config{
+		Session: cfg.Timers(), WriteTimeout: time.Duration(cfg.WriteTimeout),
+		MaxSessions: int(cfg.MaxSessions), MaxPeerSessions: int(cfg.MaxPeerSessions), MaxRequests: int(cfg.MaxRequests),
+	}
+	for _, peers := range cfg.Allow {
+		s.Allow = append(s.Allow, peers.Prefix())
+	}
+	for _, k := range cfg.MD5 {
+		secret, err := credentials.MD5(k.Key)
+		if err != nil {
+			return s, nil, err
+		}
+		keys = append(keys, tcpmd5.Key{Peers: k.Peers.Prefix(), Secret: secret})
+	}
+	if cfg.TLS != nil {
+		s.TLS, err = credentials.TLS(*cfg.TLS)
+	}
+	return s, keys, err
+}
+
+func listen(ctx context.Context, address string, keys []tcpmd5.Key) (net.Listener, error) {
+	if _, _, err := net.SplitHostPort(address); err != nil {
+		return nil, cli.BadInputf("%q is not a host and a port, such as 127.0.0.1:%d", address, config.PCEPPort)
+	}
+	lc := net.ListenConfig{Control: tcpmd5.Listen(keys)}
+	// Go listens with multipath TCP by default, which cannot be signed.
+	lc.SetMultipathTCP(false)
+	return lc.Listen(ctx, "tcp", address)
 }

@@ -63,7 +63,7 @@ func nodes(ids []gmpls.RouterID, a wire.Attribute) []wire.Subobject {
 	return list
 }
 
-// reasons has the NO-PATH-VECTOR of each route.Blocked: the first bit that it
+// reasons has the NO-PATH-VECTOR of each route.Blocked: the bit that it
 // is sent as, and all that are read as it. No bit at all is route.NoRoute.
 var reasons = []struct {
 	blocked    route.Blocked
@@ -80,7 +80,7 @@ func Answer(r route.Request, reply wire.Objects) (p route.Path, err error) {
 	if no := wire.Find[*wire.NoPath](reply); no != nil {
 		vector, _ := wire.FindTLV[wire.NoPathVector](no.TLVs)
 		if no.Issue != wire.IssueNoPath || vector&wire.NoPathUnavailable != 0 {
-			return p, errors.New("the PCE is unavailable")
+			return p, errors.New("the PCE could not compute it")
 		}
 		for _, reason := range reasons {
 			if vector&reason.read != 0 {

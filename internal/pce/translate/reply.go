@@ -62,6 +62,11 @@ func (r *Replier) blocked(q *Question, err error) {
 			return
 		}
 	}
+	// Not to have found out is not to know that there is no route.
+	if !errors.Is(err, route.NoRoute) && q.From != q.To {
+		r.noPath.TLVs = append(r.noPath.TLVs, wire.NoPathUnavailable)
+		return
+	}
 	if q.through != nil {
 		r.add(q.through)
 	}
