@@ -26,10 +26,11 @@ type Client struct {
 // NewClient returns a client of the API at a URL such as http://192.0.2.1:7701.
 // It goes through no proxy and follows no redirect, so the token goes nowhere else.
 func NewClient(base, token string) *Client {
-	return newClient(base, token, (&net.Dialer{Timeout: 2 * time.Second}).DialContext)
+	return NewClientOver(base, token, (&net.Dialer{Timeout: 2 * time.Second}).DialContext)
 }
 
-func newClient(base, token string, dial func(ctx context.Context, network, address string) (net.Conn, error)) *Client {
+// NewClientOver is NewClient with connections that dial makes.
+func NewClientOver(base, token string, dial func(ctx context.Context, network, address string) (net.Conn, error)) *Client {
 	return &Client{base: base, token: token, http: &http.Client{
 		Transport:     &http.Transport{DialContext: dial, MaxIdleConnsPerHost: 32, IdleConnTimeout: 5 * time.Minute, DisableCompression: true},
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },

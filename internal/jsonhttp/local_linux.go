@@ -16,7 +16,7 @@ func localName(program string) string { return "@lightloom/" + program }
 // NewLocalClient returns a client of the program that runs in this network
 // namespace. It needs no token.
 func NewLocalClient(program string) *Client {
-	return newClient("http://"+program, "", func(ctx context.Context, _, _ string) (net.Conn, error) {
+	return NewClientOver("http://"+program, "", func(ctx context.Context, _, _ string) (net.Conn, error) {
 		return (&net.Dialer{}).DialContext(ctx, "unix", localName(program))
 	})
 }
