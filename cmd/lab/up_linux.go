@@ -1,7 +1,6 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -71,7 +70,7 @@ func up(cmd *cobra.Command, file *labfile.Lab, o lab.Options) (*lab.Lab, error) 
 	o.Progress = bar.show
 	l, err := lab.Up(cmd.Context(), file, o)
 	if bar.end(); err != nil && cmd.Context().Err() != nil {
-		return nil, errors.Join(errors.New("interrupted, so the lab was taken down again"), err)
+		return nil, fmt.Errorf("taken down before it was up: %w", err)
 	}
 	return l, err
 }

@@ -70,7 +70,10 @@ func (l *Lab) startSupervisor(lock *os.File) (control.Client, error) {
 		cmd.SysProcAttr.GidMappings = []syscall.SysProcIDMap{{HostID: os.Getegid(), Size: 1}}
 	}
 	if err := cmd.Start(); err != nil {
-		if errno, _ := errors.AsType[syscall.Errno](err); errno == unix.EPERM || errno == unix.EACCES || errno == unix.ENOSPC || errno == unix.EINVAL {
+		switch errno, _ := errors.AsType[syscall.Errno](err); errno {
+		case unix.ENOSPC:
+			return control.Client{}, denied(errors.New("make the lab's namespaces: user.max_user_namespaces or user.max_net_namespaces is used up"))
+		case unix.EPERM, unix.EACCES, unix.EINVAL:
 			return control.Client{}, denied(fmt.Errorf("make the lab's namespaces: %w", errno))
 		}
 		return control.Client{}, fmt.Errorf("start the lab's supervisor: %w", err)
