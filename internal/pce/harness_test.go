@@ -146,6 +146,10 @@ func short(m wire.Message) string {
 		case *wire.ErrorObject:
 			add("%d/%d", o.Code.Type, o.Code.Value)
 		case *wire.ERO:
+			if len(o.Subobjects) == 0 {
+				add("ERO")
+				break
+			}
 			c, _ := ring().Grid.Channel(o.Subobjects[1].Label)
 			add("links=%d channel=%d", len(o.Subobjects)/2, c)
 		case *wire.NoPath:

@@ -6,10 +6,11 @@ import (
 	"github.com/lightloom/lightloom/pcep/wire"
 )
 
-// reported checks each entry of a PCRpt (RFC 8231, section 6.1). The server is a
-// passive stateful PCE that keeps no LSP: a sound report changes nothing.
+// reported checks each entry of a PCRpt (RFC 8231, section 6.1). The server
+// keeps no LSP: a sound report changes nothing, and a delegation is handed back.
 func (s *session) reported(now time.Time, m *wire.PCRpt) {
-	if _, stateful := wire.FindTLV[wire.StatefulCapability](s.engine.Peer().TLVs); !stateful {
+	capability, stateful := wire.FindTLV[wire.StatefulCapability](s.engine.Peer().TLVs)
+	if !stateful {
 		s.refuse(now, &wire.Error{Code: wire.CodeReportNotAdvertised}, nil)
 		return
 	}
@@ -24,8 +25,34 @@ func (s *session) reported(now time.Time, m *wire.PCRpt) {
 			}
 			reply.Objects = append(reply.Objects, &wire.ErrorObject{Code: fault.Code})
 			s.complain(now, fault, reply)
+		} else if capability&wire.StatefulUpdate != 0 {
+			s.declineDelegation(now, wire.Find[*wire.LSP](report))
 		}
 	}
+}
+
+// delegations are those that wait to be handed back.
+type delegations struct {
+	waiting []*wire.LSP
+	lastSRP wire.SRPID
+}
+
+// declineDelegation sends an empty update (RFC 8231, section 5.7.1), after
+// synchronisation unless too many would have to wait for that.
+func (s *session) declineDelegation(now time.Time, lsp *wire.LSP) {
+	d := &s.delegations
+	if lsp.Delegate && !lsp.Remove && lsp.ID != 0 {
+		d.waiting = append(d.waiting, &wire.LSP{Header: wire.Header{Mandatory: true}, ID: lsp.ID, Administrative: lsp.Administrative})
+	}
+	if lsp.Sync && len(d.waiting) < s.server.cfg.MaxRequests {
+		return
+	}
+	for _, lsp := range d.waiting {
+		d.lastSRP = d.lastSRP%0xfffffffe + 1 // 0 and 0xffffffff are reserved
+		// A session that is down needs none.
+		_ = s.engine.Send(now, &wire.PCUpd{Objects: wire.Objects{&wire.SRP{Header: lsp.Header, ID: d.lastSRP}, lsp, &wire.ERO{}}})
+	}
+	d.waiting = nil
 }
 
 func checkReport(report wire.Objects) *wire.Error {

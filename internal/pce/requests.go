@@ -144,6 +144,11 @@ func (s *session) answerOne(now time.Time, w *worker, r request) {
 // refuse sends a PCErr, about one request unless rp is nil.
 func (s *session) refuse(now time.Time, fault *wire.Error, rp *wire.RP) {
 	m := &wire.PCErr{}
+	// FRR's pathd drops a PCErr that begins with an RP. The grammar lets the
+	// error come once without the request, and then with it.
+	if rp != nil && fault.Code == wire.CodeUnsupportedSetupType {
+		m.Objects = append(m.Objects, &wire.ErrorObject{Code: fault.Code})
+	}
 	if rp != nil {
 		m.Objects = append(m.Objects, rp.Reference())
 	}

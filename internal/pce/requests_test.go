@@ -96,7 +96,7 @@ func requestCases() []requestCase {
 		{"XRO of an AS", with(&wire.XRO{Header: mandatory, Subobjects: []wire.Subobject{{Type: wire.SubobjectAS, AS: 64496}}}), "PCErr #1 4/4"},
 		{"re-optimisation without RRO", o{&wire.RP{Header: mandatory, ID: 1, Reoptimise: true}, ends(1, 3), &wire.Bandwidth{Rate: gmpls.Gbps}}, "PCErr #1 6/2"},
 		{"SVEC", append(o{&wire.SVEC{Header: mandatory, Requests: []wire.RequestID{1}}}, with()...), "PCErr #1 4/1"},
-		{"segment routing", o{&wire.RP{Header: mandatory, ID: 1, TLVs: wire.TLVs{wire.SetupSegmentRouting}}, ends(1, 3)}, "PCErr #1 21/1"},
+		{"segment routing", o{&wire.RP{Header: mandatory, ID: 1, TLVs: wire.TLVs{wire.SetupSegmentRouting}}, ends(1, 3)}, "PCErr 21/1 #1 21/1"},
 		{"tree", o{rp(1), &wire.GeneralizedEndPoints{Header: mandatory, Type: 1}}, "PCErr #1 4/7"},
 		{"signal class", restricted(wire.RawTLV{Type: 11}), "PCErr #1 4/8"},
 		{"old label", restricted(wire.LabelSet{Old: true, Labels: []gmpls.Label{label(1)}}), "PCErr #1 10/28"},
@@ -152,6 +152,13 @@ func TestBadReportsLeaveTheSessionUp(t *testing.T) {
 		&wire.LSP{}, &wire.ERO{},
 	}}, &wire.PCUpd{}, &wire.PCReq{Objects: wire.Objects{rp(1), ends(2, 3)}})
 	p.expect("PCErr SRP 6/8", "PCErr 6/9", "PCErr 10/11", "PCErr 2/0", "PCRep #1 links=1 channel=0")
+	p.send(&wire.PCRpt{Objects: wire.Objects{&wire.LSP{ID: 5, Delegate: true, Sync: true}, &wire.ERO{}}})
+	p.works()
+	p.send(&wire.PCRpt{Objects: wire.Objects{&wire.LSP{}, &wire.ERO{}}})
+	if m := p.next(); short(m) != "PCUpd SRP LSP ERO" || wire.Find[*wire.LSP](m.Contents()).ID != 5 || wire.Find[*wire.LSP](m.Contents()).Delegate {
+		t.Errorf("after synchronisation, the delegation got %s", short(m))
+	}
+	judge.Write(t, judge.PCEP, p.heard...).Clean(t)
 	stateless := open(t, address)
 	stateless.send(&wire.PCRpt{Objects: wire.Objects{&wire.LSP{}}})
 	stateless.expect("PCErr 19/5")
@@ -212,6 +219,7 @@ func unconnected(server *Server) (*session, func([]byte)) {
 // BenchmarkRequest has the whole of a request but for the socket, beside its
 // computation alone.
 func BenchmarkRequest(b *testing.B) {
+	ring()
 	b.Run("served", func(b *testing.B) {
 		_, read := unconnected(must(New(Config{TED: ring})))
 		request := encode(&wire.PCReq{Objects: wire.Objects{rp(1), ends(1, 4)}})

@@ -66,7 +66,7 @@ func New(cfg Config) (*Server, error) {
 	cfg.MaxSessions, cfg.MaxRequests = cmp.Or(cfg.MaxSessions, DefaultMaxSessions), cmp.Or(cfg.MaxRequests, DefaultMaxRequests)
 	cfg.WriteTimeout = cmp.Or(cfg.WriteTimeout, DefaultWriteTimeout)
 	cfg.Session.Role, cfg.Session.Reuse, cfg.Session.TLS = pcep.PCE, true, cfg.TLS != nil
-	cfg.Session.Capabilities = wire.TLVs{wire.StatefulCapability(0), wire.OFList{wire.ObjectiveMinCost}, wire.GMPLSCapability(0)}
+	cfg.Session.Capabilities = wire.TLVs{wire.StatefulUpdate, wire.OFList{wire.ObjectiveMinCost}, wire.GMPLSCapability(0)}
 	if _, err := pcep.New(cfg.Session); err != nil {
 		return nil, err
 	}

@@ -41,6 +41,7 @@ type session struct {
 	engine          *pcep.Engine
 	unsent          []byte
 	queue           []request
+	delegations     delegations
 	readBy, writeBy time.Time // the socket's deadlines
 	turnStart       time.Time
 }

@@ -55,6 +55,7 @@ func Run(ctx context.Context, cfg config.PCE, log *zap.Logger) error {
 		api := jsonhttp.NewServer(jsonhttp.Guard(token, nodeapi.HealthPath, routes(source, server)))
 		go func() { _ = api.Serve(l) }() // until it is closed
 		defer api.Close()
+		log.Info("serving the API on " + l.Addr().String())
 	}
 	log.Info("serving PCEP on " + l.Addr().String())
 	return server.Serve(ctx, l)
