@@ -58,7 +58,7 @@ type Network struct {
 func Open(self gmpls.RouterID, machine Machine, log *zap.Logger, protocols ...node.Protocol) (_ *Network, err error) {
 	ctx, stop := context.WithCancel(context.Background())
 	n := &Network{
-		self: self, log: log, machine: machine, sockets: map[node.Protocol]*socket{}, vxlans: overlay.NewKeeper(log), stop: stop,
+		self: self, log: log, machine: machine, sockets: map[node.Protocol]*socket{}, vxlans: overlay.NewKeeper(self.Addr(), log), stop: stop,
 		hellos: make(chan node.Packet, 128), bulk: make(chan node.Packet, 512), calls: mailbox.New[func(time.Time)](), ended: make(chan struct{}),
 		byName: map[string]*wire{}, names: map[int]string{},
 	}

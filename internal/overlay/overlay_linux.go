@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/vishvananda/netlink"
+	"github.com/vishvananda/netlink/nl"
 	"go.uber.org/zap"
 	"golang.org/x/sys/unix"
 
@@ -28,6 +29,7 @@ const (
 
 // Keeper keeps VXLANs in place. They outlast it, as cross-connects do.
 type Keeper struct {
+	mac  net.HardwareAddr
 	log  *zap.Logger
 	ctx  context.Context
 	stop context.CancelFunc
@@ -35,10 +37,15 @@ type Keeper struct {
 	kept map[string]bool
 }
 
-// NewKeeper returns a keeper of no wires.
-func NewKeeper(log *zap.Logger) *Keeper {
+// MAC gives an address a fixed, locally administered Ethernet address.
+func MAC(a netip.Addr) net.HardwareAddr { return append(net.HardwareAddr{0x02, 0}, a.AsSlice()...) }
+
+// NewKeeper returns a keeper of no wires. Their Ethernet address is made from
+// their owner's IPv4 address: a VXLAN has no carrier to lose, so neighbours keep
+// what ARP told them when the owner starts afresh somewhere else.
+func NewKeeper(owner netip.Addr, log *zap.Logger) *Keeper {
 	ctx, stop := context.WithCancel(context.Background())
-	return &Keeper{log: log, ctx: ctx, stop: stop, kept: map[string]bool{}}
+	return &Keeper{mac: MAC(owner), log: log, ctx: ctx, stop: stop, kept: map[string]bool{}}
 }
 
 // Keep makes a wire as soon as its peer has an address, unless it is no VXLAN
@@ -75,12 +82,12 @@ func (k *Keeper) keep(w config.Wire, mtu int) {
 			log.Warn("the VXLAN is waiting", zap.Error(err))
 		}
 		if made.IsValid() {
-			log.Info("made a VXLAN", zap.Stringer("address", made))
+			log.Info("the VXLAN leads to its peer", zap.Stringer("address", made))
 		}
 	}
 }
 
-// ensure returns the peer's address if it had to make the interface.
+// ensure returns the peer's address if it had to make or change the interface.
 func (k *Keeper) ensure(w config.Wire, mtu int) (made netip.Addr, err error) {
 	ctx, cancel := context.WithTimeout(k.ctx, checkEvery)
 	defer cancel()
@@ -91,7 +98,7 @@ func (k *Keeper) ensure(w config.Wire, mtu int) (made netip.Addr, err error) {
 		return made, err
 	}
 	want := &netlink.Vxlan{
-		LinkAttrs: netlink.LinkAttrs{Name: w.Interface, MTU: mtu, Flags: net.FlagUp, TxQLen: -1},
+		LinkAttrs: netlink.LinkAttrs{Name: w.Interface, MTU: mtu, HardwareAddr: k.mac, Flags: net.FlagUp, TxQLen: -1},
 		VxlanId:   int(w.VXLAN.VNI), Port: int(cmp.Or(w.VXLAN.Port, defaultPort)), Group: addresses[0].Unmap().AsSlice(), UDPCSum: true,
 	}
 	if link, err := netlink.LinkByName(w.Interface); err == nil {
@@ -100,8 +107,13 @@ func (k *Keeper) ensure(w config.Wire, mtu int) (made netip.Addr, err error) {
 			return made, fmt.Errorf("there is an interface of that name, and it is a %s", link.Type())
 		}
 		leadsThere := func(a netip.Addr) bool { return have.Group.Equal(a.AsSlice()) }
-		if have.VxlanId == want.VxlanId && have.Port == want.Port && slices.ContainsFunc(addresses, leadsThere) {
-			return made, nil
+		if have.VxlanId == want.VxlanId && have.Port == want.Port {
+			if slices.ContainsFunc(addresses, leadsThere) {
+				return made, nil
+			}
+			if redirect(have.Index, want.Group) == nil {
+				return addresses[0].Unmap(), nil
+			}
 		}
 		if err := netlink.LinkDel(have); err != nil {
 			return made, fmt.Errorf("remove the old VXLAN: %w", err)
@@ -113,4 +125,20 @@ func (k *Keeper) ensure(w config.Wire, mtu int) (made netip.Addr, err error) {
 		return made, fmt.Errorf("make the VXLAN, which needs CAP_NET_ADMIN: %w", err)
 	}
 	return addresses[0].Unmap(), nil
+}
+
+// redirect gives a VXLAN another peer. Unlike making it again, this keeps its
+// addresses, routes, filters and captures. The netlink package would send every
+// attribute, and the kernel refuses a change that names some of them.
+func redirect(index int, peer net.IP) error {
+	request := nl.NewNetlinkRequest(unix.RTM_NEWLINK, unix.NLM_F_ACK)
+	header := nl.NewIfInfomsg(unix.AF_UNSPEC)
+	header.Index = int32(index)
+	info := nl.NewRtAttr(unix.IFLA_LINKINFO, nil)
+	info.AddRtAttr(nl.IFLA_INFO_KIND, nl.NonZeroTerminated("vxlan"))
+	info.AddRtAttr(nl.IFLA_INFO_DATA, nil).AddRtAttr(nl.IFLA_VXLAN_GROUP, peer)
+	request.AddData(header)
+	request.AddData(info)
+	_, err := request.Execute(unix.NETLINK_ROUTE, 0)
+	return err
 }

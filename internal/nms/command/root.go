@@ -35,7 +35,7 @@ func Root() *cobra.Command {
 	flags := root.PersistentFlags()
 	flags.StringVar(&t.lab, "lab", "", "the running lab to manage (default: LIGHTLOOM_LAB, or the only one)")
 	flags.StringVar(&t.server, "server", "", "the `URL` of any other NMS (default: LIGHTLOOM_SERVER)")
-	flags.StringVar(&t.tokenFile, "token-file", "", "the `file` that holds that NMS's token (default: the token in LIGHTLOOM_TOKEN)")
+	flags.StringVar(&t.tokenFile, "token-file", "", "the `file` that holds that NMS's token (default: the token in LIGHTLOOM_TOKEN, or else LIGHTLOOM_TOKEN_FILE)")
 	_ = root.RegisterFlagCompletionFunc("lab", completeLabs) // fails only for a flag that does not exist
 	root.AddCommand(serveCommand(), cli.CheckCommand[config.NMS]("nms"), runCommand(t))
 	root.AddCommand(clientCommands(t)...)
@@ -88,7 +88,11 @@ func (t *target) find() (server, token string, err error) {
 		if u, err := url.Parse(server); err != nil || u.Host == "" || u.Scheme != "http" && u.Scheme != "https" || u.User != nil || u.RawQuery != "" || u.Fragment != "" {
 			return "", "", cli.BadInputf("the server is not a URL such as http://192.0.2.1:%d", config.NMSPort)
 		}
-		return server, cmp.Or(token, strings.TrimSpace(os.Getenv("LIGHTLOOM_TOKEN"))), nil
+		token = cmp.Or(token, strings.TrimSpace(os.Getenv("LIGHTLOOM_TOKEN")))
+		if file := os.Getenv("LIGHTLOOM_TOKEN_FILE"); token == "" && file != "" {
+			token, err = config.Secret{File: file}.Read()
+		}
+		return server, token, err
 	}
 	lab, err := running.Find(t.lab)
 	switch {
