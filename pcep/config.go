@@ -17,7 +17,7 @@ const (
 	PCE
 )
 
-// None, as a Keepalive, sends no Keepalives and asks for no dead timer.
+// None is the Keepalive that sends no Keepalives and asks for no dead timer.
 const None time.Duration = -1
 
 const (

@@ -72,15 +72,16 @@ func (e *Engine) Receive(now time.Time, b []byte) {
 		b = e.partial
 	}
 	for e.state != Idle {
-		n, err := wire.Length(b)
-		if err != nil {
+		switch n, err := wire.Length(b); {
+		case err != nil:
 			e.malformed(now, err)
-		} else if n == 0 || n > len(b) {
-			if len(b) != len(e.partial) || len(b) > 0 && &b[0] != &e.partial[0] {
+		case n == 0 || n > len(b):
+			// A long message that trickles in is not copied again for each read.
+			if len(b) != len(e.partial) {
 				e.partial = append(e.partial[:0], b...)
 			}
 			return
-		} else {
+		default:
 			e.receive(now, b[:n])
 			b = b[n:]
 		}

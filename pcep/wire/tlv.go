@@ -124,17 +124,17 @@ type NoPathVector uint32
 
 // Reasons, by their bit numbers in RFC 5440, 8779 and 8780.
 const (
-	NoPathUnavailable          NoPathVector = 1 << (31 - 31)
-	NoPathUnknownDestination   NoPathVector = 1 << (31 - 30)
-	NoPathUnknownSource        NoPathVector = 1 << (31 - 29)
-	NoPathRWA                  NoPathVector = 1 << (31 - 23)
-	NoPathProtectionMismatch   NoPathVector = 1 << (31 - 18)
-	NoPathNoResource           NoPathVector = 1 << (31 - 17)
-	NoPathGranularity          NoPathVector = 1 << (31 - 16)
-	NoPathEndpointLabel        NoPathVector = 1 << (31 - 15)
-	NoPathEndpointLabelInRange NoPathVector = 1 << (31 - 14)
-	NoPathLabelInRange         NoPathVector = 1 << (31 - 13)
-	NoPathLoadBalancing        NoPathVector = 1 << (31 - 12)
+	NoPathUnavailable          NoPathVector = 1 << 31 >> 31
+	NoPathUnknownDestination   NoPathVector = 1 << 31 >> 30
+	NoPathUnknownSource        NoPathVector = 1 << 31 >> 29
+	NoPathRWA                  NoPathVector = 1 << 31 >> 23
+	NoPathProtectionMismatch   NoPathVector = 1 << 31 >> 18
+	NoPathNoResource           NoPathVector = 1 << 31 >> 17
+	NoPathGranularity          NoPathVector = 1 << 31 >> 16
+	NoPathEndpointLabel        NoPathVector = 1 << 31 >> 15
+	NoPathEndpointLabelInRange NoPathVector = 1 << 31 >> 14
+	NoPathLabelInRange         NoPathVector = 1 << 31 >> 13
+	NoPathLoadBalancing        NoPathVector = 1 << 31 >> 12
 )
 
 func (NoPathVector) tlvType() TLVType              { return 1 }
