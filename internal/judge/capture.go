@@ -83,16 +83,11 @@ type Frame struct {
 // whatever their ports.
 func (c Capture) Frames(t testing.TB, over Transport) []Frame {
 	t.Helper()
-	source := c.open(t)
+	all, link := c.Read(t)
 	var frames []Frame
-	for number := 1; ; number++ {
-		data, _, err := source.ReadPacketData()
-		if errors.Is(err, io.EOF) {
-			return frames
-		}
-		must(t, err)
+	for i, data := range all {
 		var packet gopacket.Packet
-		if link := source.LinkType(); link == linkTypeFrameRelay {
+		if link == linkTypeFrameRelay {
 			packet = gopacket.NewPacket(data[min(4, len(data)):], layers.LayerTypeIPv4, gopacket.Lazy)
 		} else {
 			packet = gopacket.NewPacket(data, link, gopacket.Lazy)
@@ -101,13 +96,27 @@ func (c Capture) Frames(t testing.TB, over Transport) []Frame {
 		if !ok || ip.Version != 4 || ip.Protocol != over.protocol {
 			continue
 		}
-		f := Frame{Number: number, Datagram: gmpls.Datagram{Payload: ip.Payload}}
+		f := Frame{Number: i + 1, Datagram: gmpls.Datagram{Payload: ip.Payload}}
 		f.Src, _ = netip.AddrFromSlice(ip.SrcIP)
 		f.Dst, _ = netip.AddrFromSlice(ip.DstIP)
 		if over.port != 0 {
 			f.Payload = packet.TransportLayer().LayerPayload()
 		}
 		frames = append(frames, f)
+	}
+	return frames
+}
+
+// Read returns all of the capture's frames.
+func (c Capture) Read(t testing.TB) (frames [][]byte, link layers.LinkType) {
+	t.Helper()
+	for source := c.open(t); ; {
+		data, _, err := source.ReadPacketData()
+		if errors.Is(err, io.EOF) {
+			return frames, source.LinkType()
+		}
+		must(t, err)
+		frames = append(frames, data)
 	}
 }
 

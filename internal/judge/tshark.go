@@ -47,7 +47,13 @@ func (c Capture) Fields(t testing.TB, filter string, fields ...string) [][]strin
 // sees a wrong checksum.
 func (c Capture) Clean(t testing.TB) {
 	t.Helper()
-	for _, row := range c.Fields(t, "_ws.malformed or _ws.expert.severity >= warning", "frame.number", "_ws.col.Info", "_ws.expert.message") {
+	c.CleanWhere(t, "frame")
+}
+
+// CleanWhere is Clean with warnings heeded only in the frames of a display filter.
+func (c Capture) CleanWhere(t testing.TB, filter string) {
+	t.Helper()
+	for _, row := range c.Fields(t, "_ws.malformed or _ws.expert.severity >= error or (_ws.expert.severity >= warning and ("+filter+"))", "frame.number", "_ws.col.Info", "_ws.expert.message") {
 		t.Errorf("tshark objects to frame %s", strings.Join(row, ": "))
 	}
 	// The OSPF and RSVP dissectors report a wrong checksum in words only.

@@ -160,7 +160,7 @@ func (n *Node) describe(c *call) nodeapi.LSP {
 	case c.phase == ending:
 		lsp.State = nodeapi.TearingDown
 	case impaired:
-		lsp.State, lsp.Reason = nodeapi.Down, fault.Reason+" at "+n.TED().Name(fault.Node)
+		lsp.State, lsp.Reason = nodeapi.Down, "at "+n.TED().Name(fault.Node)+", "+fault.Reason
 	case c.acknowledged && c.problem != nil:
 		lsp.State, lsp.Reason = nodeapi.Down, c.problem.Message
 	case !c.acknowledged:

@@ -15,7 +15,7 @@ func Hint(typed string, known []string) string {
 	if len(typed) > longest {
 		return ""
 	}
-	best, least := "", (len([]rune(typed))+4)/3
+	best, least := "", (len([]rune(typed))+5)/3
 	for _, name := range known {
 		if d := levenshtein.ComputeDistance(strings.ToLower(typed), strings.ToLower(name)); d < least {
 			best, least = name, d

@@ -72,8 +72,11 @@ func New(now time.Time, cfg Config) (*Router, error) {
 // Add adds a control interface, and returns its id.
 func (r *Router) Add(now time.Time, c config.Control) (gmpls.InterfaceID, error) {
 	i, err := r.describe(c)
-	if err == nil {
-		err = r.AddInterface(now, i)
+	if down := i; err == nil {
+		if !down.Address.IsValid() {
+			down.Network = ospfte.PointToPoint // a broadcast one needs its address, which is known once it is up
+		}
+		err = r.AddInterface(now, down)
 	}
 	if err != nil {
 		return 0, fmt.Errorf("control interface %q: %w", c.Interface, err)
