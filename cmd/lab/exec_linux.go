@@ -24,7 +24,7 @@ func execCommand() *cobra.Command {
 		Example: `  lab exec A -- occ show lmp
   lab exec h1 -- ping h2
   lab exec h1 -- bash`,
-		Args: cobra.MinimumNArgs(2), ValidArgsFunction: completeMembers(1, control.Node, control.Host, control.PCE, control.NMS),
+		Args: cobra.MinimumNArgs(2), ValidArgsFunction: completeMembers(1, control.Node, control.Host, control.PCE, control.NMS, control.Outside),
 		RunE: onLab(func(cmd *cobra.Command, l *lab.Lab, args []string) error {
 			c := lab.Command{Member: args[0], Args: args[1:], Stdin: os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr}
 			if terminal.Interactive() {

@@ -72,7 +72,7 @@ func list(ctx context.Context, l *lab.Lab) listed {
 		if m.Kind == control.Node {
 			entry.Nodes++
 		}
-		if m.Kind != control.Host && m.PID == 0 {
+		if m.Log != "" && m.PID == 0 {
 			entry.Stopped = append(entry.Stopped, m.Name)
 		}
 	}

@@ -17,7 +17,7 @@ func startCommand() *cobra.Command {
 		Use:     "start NODE",
 		Short:   "Start a stopped daemon again, and wait until it is ready",
 		Example: "  lab start B\n  lab start pce",
-		Args:    cobra.ExactArgs(1), ValidArgsFunction: completeMembers(1, control.Node, control.PCE, control.NMS),
+		Args:    cobra.ExactArgs(1), ValidArgsFunction: completeMembers(1, control.Node, control.PCE, control.NMS, control.Outside),
 		RunE: onLab(func(cmd *cobra.Command, l *lab.Lab, args []string) error {
 			if err := l.Start(cmd.Context(), args[0], timeout); err != nil {
 				return err

@@ -19,7 +19,7 @@ func stopCommand() *cobra.Command {
 		Use:     "stop NODE",
 		Short:   `Stop a node's controller, or "pce" or "nms", and leave its wires`,
 		Example: "  lab stop B\n  lab stop pce --kill",
-		Args:    cobra.ExactArgs(1), ValidArgsFunction: completeMembers(1, control.Node, control.PCE, control.NMS),
+		Args:    cobra.ExactArgs(1), ValidArgsFunction: completeMembers(1, control.Node, control.PCE, control.NMS, control.Outside),
 		RunE: onLab(func(cmd *cobra.Command, l *lab.Lab, args []string) error {
 			if err := l.Stop(cmd.Context(), args[0], kill); err != nil {
 				return err

@@ -13,6 +13,7 @@ import (
 
 	"github.com/lightloom/lightloom/internal/cli"
 	"github.com/lightloom/lightloom/internal/lab/control"
+	"github.com/lightloom/lightloom/internal/lab/outside"
 	"github.com/lightloom/lightloom/internal/running"
 )
 
@@ -38,7 +39,7 @@ func (l *Lab) Exec(ctx context.Context, c Command) (*Process, error) {
 	if len(c.Args) == 0 {
 		return nil, cli.BadInputf("give a command to run")
 	}
-	path, err := exec.LookPath(c.Args[0])
+	path, err := outside.Find(c.Args[0]) // an ordinary user's PATH lacks birdc
 	if slices.Contains([]string{"occ", "pce", "nms"}, c.Args[0]) {
 		path, err = Program(c.Args[0], "")
 	}

@@ -10,6 +10,7 @@ import (
 	"net/netip"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 	"time"
@@ -21,6 +22,7 @@ import (
 	"github.com/lightloom/lightloom/internal/config"
 	"github.com/lightloom/lightloom/internal/lab/control"
 	"github.com/lightloom/lightloom/internal/lab/limits"
+	"github.com/lightloom/lightloom/internal/lab/outside"
 	"github.com/lightloom/lightloom/internal/labfile"
 	"github.com/lightloom/lightloom/internal/plan"
 	"github.com/lightloom/lightloom/internal/running"
@@ -54,12 +56,21 @@ func Up(ctx context.Context, file *labfile.Lab, o Options) (*Lab, error) {
 	if err != nil {
 		return nil, cli.BadInput(err)
 	}
-	if err := limits.Here().Check(plan.New(file)); err != nil {
+	planned := plan.New(file)
+	if err := limits.Here().Check(planned); err != nil {
 		return nil, err
 	}
 	request := control.Up{Programs: map[string]string{}, Timeout: o.Timeout}
 	for _, name := range []string{"occ", "pce", "nms"} {
 		if request.Programs[name], err = Program(name, o.Programs); err != nil {
+			return nil, err
+		}
+	}
+	for _, router := range planned.Outside {
+		if _, err := outside.Files(router); err != nil {
+			return nil, cli.BadInput(err)
+		}
+		if err := outside.Locate(router, request.Programs); err != nil {
 			return nil, err
 		}
 	}
@@ -79,13 +90,24 @@ func Up(ctx context.Context, file *labfile.Lab, o Options) (*Lab, error) {
 func portable(file *labfile.Lab, name string) (*labfile.Lab, error) {
 	lab := *file
 	lab.Name, lab.Version = norm.NFC.String(cmp.Or(name, lab.Name)), labfile.Version
-	if err := lab.Validate(); err != nil || lab.OSPF.Auth == nil {
-		return &lab, err
+	err := lab.Validate()
+	anchor := func(given *config.Auth) *config.Auth {
+		if given == nil || err != nil {
+			return given
+		}
+		auth := *given
+		if _, err = auth.Key.Read(); err == nil && auth.Key.File != "" {
+			auth.Key.File, err = filepath.Abs(auth.Key.File)
+		}
+		return &auth
 	}
-	auth := *lab.OSPF.Auth
-	_, err := auth.Key.Read()
-	if lab.OSPF.Auth = &auth; err == nil && auth.Key.File != "" {
-		auth.Key.File, err = filepath.Abs(auth.Key.File)
+	lab.OSPF.Auth, lab.Outside = anchor(lab.OSPF.Auth), slices.Clone(lab.Outside)
+	for i := range lab.Outside {
+		wires := slices.Clone(lab.Outside[i].Value.Wires)
+		for j := range wires {
+			wires[j].Auth = anchor(wires[j].Auth)
+		}
+		lab.Outside[i].Value.Wires = wires
 	}
 	return &lab, err
 }

@@ -64,6 +64,7 @@ func (l *Lab) check(doc yamlfile.Document) error {
 	c.checkNodes()
 	c.checkLinks()
 	c.checkHosts()
+	c.checkOutside()
 	return errors.Join(c.faults...)
 }
 
@@ -87,10 +88,7 @@ func (c *checker) checkNodes() {
 		at, n := yamlfile.At("nodes", entry.Name), entry.Value
 		c.checkName(at, "node", entry.Name)
 		c.checkNode(at, c.Nodes[i].Value)
-		c.check(at.Key("router_id"), "router_id", config.CheckRouterID(n.RouterID))
-		if Reserved.Contains(n.RouterID.Addr()) {
-			c.failf(at.Key("router_id"), "router id %s is in %s, which a lab keeps for its own networks", n.RouterID, Reserved)
-		}
+		c.checkRouterID(at.Key("router_id"), n.RouterID)
 		if other, taken := owner[n.RouterID]; taken {
 			c.failf(at.Key("router_id"), "nodes %q and %q have the same router id, %s", other, entry.Name, n.RouterID)
 		}
@@ -98,6 +96,13 @@ func (c *checker) checkNodes() {
 			c.failf(at, "node %q needs both lat and lon, or neither", entry.Name)
 		}
 		owner[n.RouterID], c.nodes[entry.Name] = entry.Name, n
+	}
+}
+
+func (c *checker) checkRouterID(at yamlfile.Path, id gmpls.RouterID) {
+	c.check(at, "router_id", config.CheckRouterID(id))
+	if Reserved.Contains(id.Addr()) {
+		c.failf(at, "router id %s is in %s, which a lab keeps for its own networks", id, Reserved)
 	}
 }
 
@@ -126,9 +131,14 @@ func (c *checker) node(at yamlfile.Path, what, name string) (Node, bool) {
 }
 
 func (c *checker) checkLinks() {
-	degree := map[string]int{}
+	degree, numbered := map[string]int{}, 0
 	for i, link := range c.Links {
 		at := yamlfile.At("links").Index(i)
+		if link.Numbered {
+			if numbered++; numbered == MaxNumbered+1 {
+				c.failf(at.Key("numbered"), "a lab has at most %d numbered links", MaxNumbered)
+			}
+		}
 		if len(link.Ends) != 2 {
 			c.failf(at.Key("ends"), "a link has two ends, such as \"ends: [A, B]\", and this one has %d", len(link.Ends))
 			continue

@@ -26,6 +26,8 @@ type Lab struct {
 	Nodes    yamlfile.Map[Node] `json:"nodes"`
 	Links    []Link             `json:"links"`
 	Hosts    yamlfile.Map[Host] `json:"hosts,omitempty"`
+	// Outside has the routers that are not Lightloom's.
+	Outside yamlfile.Map[Outside] `json:"outside,omitempty"`
 
 	// Notes say what had to be assumed to read the file.
 	Notes []string `json:"-"`
@@ -68,6 +70,8 @@ type Link struct {
 	config.Span
 	// Bundle makes one TE link of the parallel links that have it (RFC 4201).
 	Bundle bool `json:"bundle,omitempty"`
+	// Numbered gives the TE link addresses, and a control wire with the same ones.
+	Numbered bool `json:"numbered,omitempty"`
 }
 
 // Host is a client on an add/drop port.

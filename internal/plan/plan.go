@@ -32,6 +32,8 @@ type Plan struct {
 	PCE   *PCE
 	NMS   *NMS
 	Wires []Wire
+	// Outside has the routers that are not Lightloom's.
+	Outside []*Outside
 
 	byName map[string]*Node
 }
@@ -77,7 +79,7 @@ type Host struct {
 	Address netip.Prefix
 }
 
-// Extent is the size of one piece of the network.
+// Extent is the size of one piece of the network, not counting outside routers and their links.
 type Extent struct {
 	Nodes int
 	// Links counts each TE link once per direction.
@@ -196,6 +198,7 @@ func build(lab *labfile.Lab, pceAt []string) *Plan {
 	for _, link := range lab.Links {
 		w.addLink(link)
 	}
+	w.addOutside(slugs)
 	w.attachPCE(pceAt)
 	return p
 }

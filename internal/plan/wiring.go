@@ -2,6 +2,7 @@ package plan
 
 import (
 	"fmt"
+	"net/netip"
 	"slices"
 
 	"github.com/lightloom/lightloom/gmpls"
@@ -14,16 +15,25 @@ type wiring struct {
 	controlled map[[2]*Node]bool              // pairs that have a control wire
 	bundles    map[[2]*Node]gmpls.InterfaceID // a node's bundle towards a neighbour
 	teLinks    [][2]*Node                     // one per direction
+	numbered   int                            // links so far
 }
 
-func (w *wiring) control(name string) config.Control {
+func (w *wiring) control(name string, address netip.Prefix) config.Control {
 	ospf := w.Lab.OSPF
-	return config.Control{Wire: config.Wire{Interface: name}, OSPFInterface: config.OSPFInterface{Timers: ospf.Timers, Auth: ospf.Auth}}
+	return config.Control{Wire: config.Wire{Interface: name}, Address: address, OSPFInterface: config.OSPFInterface{Timers: ospf.Timers, Auth: ospf.Auth}}
 }
 
 func (w *wiring) addLink(link labfile.Link) {
 	a, b := w.byName[link.Ends[0]], w.byName[link.Ends[1]]
 	fibre, control := Wire{Kind: Fibre}, Wire{Kind: Control}
+	// FRR keeps a TE link only if an OSPF interface has its address, so a numbered
+	// link has a control wire to itself. A bundle has its first link's addresses.
+	var addresses [2]netip.Prefix
+	numbered := link.Numbered && (!link.Bundle || w.bundles[[2]*Node{a, b}] == 0)
+	if numbered {
+		addresses = addressPair(firstLinkSubnet, w.numbered)
+		w.numbered++
+	}
 	for i, pair := range [][2]*Node{{a, b}, {b, a}} {
 		n := pair[0]
 		id := gmpls.InterfaceID(len(n.Config.Fibres) + 1)
@@ -37,15 +47,16 @@ func (w *wiring) addLink(link labfile.Link) {
 			}
 			port.Bundle = w.bundles[pair]
 		}
+		port.Address, port.RemoteAddress = addresses[i].Addr(), addresses[1-i].Addr()
 		n.Config.Fibres = append(n.Config.Fibres, port)
 		fibre.Ends[i] = End{n.Name, port.Interface, id}
 		switch {
 		case w.Lab.Control == labfile.InFibre:
-			n.Config.Control = append(n.Config.Control, w.control(port.Interface))
-		case !w.controlled[pair]:
+			n.Config.Control = append(n.Config.Control, w.control(port.Interface, addresses[i]))
+		case numbered || !w.controlled[pair]:
 			w.controlled[pair] = true
 			control.Ends[i] = End{Member: n.Name, Interface: fmt.Sprint("ctl", id)}
-			n.Config.Control = append(n.Config.Control, w.control(control.Ends[i].Interface))
+			n.Config.Control = append(n.Config.Control, w.control(control.Ends[i].Interface, addresses[i]))
 		}
 	}
 	if w.Wires = append(w.Wires, fibre); control.Ends[0].Member != "" {
@@ -57,7 +68,7 @@ func (w *wiring) addLink(link labfile.Link) {
 // network, so that losing one does not blind it, or else to the nodes given.
 func (w *wiring) attachPCE(at []string) {
 	piece := w.pieces()
-	extents := map[*Node]*Extent{}
+	extents := map[string]*Extent{}
 	var largest *Extent
 	for _, n := range w.Nodes {
 		if extents[piece(n)] == nil {
@@ -81,28 +92,33 @@ func (w *wiring) attachPCE(at []string) {
 			continue
 		}
 		w.PCE.At = append(w.PCE.At, n.Name)
-		near, far := w.control("pce0"), w.control(fmt.Sprint("ctl", len(w.PCE.Config.Control)+1))
+		near, far := w.control("pce0", netip.Prefix{}), w.control(fmt.Sprint("ctl", len(w.PCE.Config.Control)+1), netip.Prefix{})
 		near.NoLMP = true
 		n.Config.Control, w.PCE.Config.Control = append(n.Config.Control, near), append(w.PCE.Config.Control, far)
 		w.Wires = append(w.Wires, Wire{Control, [2]End{{Member: n.Name, Interface: near.Interface}, {Member: PCEName, Interface: far.Interface}}})
 	}
 }
 
-// pieces returns a function that gives the same node for all nodes of a piece.
-func (w *wiring) pieces() func(*Node) *Node {
-	parent := map[*Node]*Node{}
-	var root func(*Node) *Node
-	root = func(n *Node) *Node {
-		if parent[n] == nil {
-			return n
+// pieces returns a function that gives the same name for all nodes of a piece.
+// Links join nodes, and so do outside routers that the lab runs.
+func (w *wiring) pieces() func(*Node) string {
+	parent := map[string]string{}
+	var root func(string) string
+	root = func(name string) string {
+		if parent[name] == "" {
+			return name
 		}
-		parent[n] = root(parent[n])
-		return parent[n]
+		parent[name] = root(parent[name])
+		return parent[name]
 	}
+	joined := w.Carrying()
 	for _, link := range w.Lab.Links {
-		if a, b := root(w.byName[link.Ends[0]]), root(w.byName[link.Ends[1]]); a != b {
+		joined = append(joined, [2]string(link.Ends))
+	}
+	for _, ends := range joined {
+		if a, b := root(ends[0]), root(ends[1]); a != b {
 			parent[a] = b
 		}
 	}
-	return root
+	return func(n *Node) string { return root(n.Name) }
 }

@@ -47,5 +47,17 @@ var descriptions = map[string]string{
 	"control_channel":       "A channel set aside as the control wavelength.",
 	"bundle":                "Makes one TE link of the parallel links that have it.",
 
+	"numbered": "Gives the TE link addresses, and a control wire with the same ones, as FRR's TE database needs.",
+
+	"outside":  "Routers that are not Lightloom's, by name.",
+	"program":  "What the lab configures and starts there. By default nothing.",
+	"wires":    "The router's numbered control wires. Their settings hold for both ends.",
+	"to":       "A node, or another outside router.",
+	"network":  "The OSPF network type.",
+	"hello":    "The hello interval, in whole seconds such as 1s.",
+	"dead":     "The dead interval, in whole seconds.",
+	"cost":     "The OSPF cost, 10 by default.",
+	"priority": "The priority in the election of a designated router, 1 by default.",
+
 	"at": "The node that the host is plugged into.",
 }

@@ -52,6 +52,9 @@ var epoch = time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC)
 
 // New wires a lab and starts its daemons. No time has passed yet.
 func New(lab *labfile.Lab, seed uint64, c Conditions) (*Sim, error) {
+	if err := lab.RefuseOutside("the simulator"); err != nil {
+		return nil, err
+	}
 	s := &Sim{Conditions: c, plan: plan.New(lab), rand: rand.New(rand.NewPCG(seed, 0)), now: epoch, members: map[string]*member{}, wires: map[end]*wire{}}
 	for _, n := range s.plan.Nodes {
 		if err := s.addController(n); err != nil {

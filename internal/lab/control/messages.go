@@ -22,6 +22,9 @@ const (
 	DaemonsFolder = "daemons"
 )
 
+// OutsideFolder is an outside router's own, with its configuration and sockets.
+func OutsideFolder(slug string) string { return DaemonsFolder + "/" + slug }
+
 // Request has one of its fields set. Each says which files go with it.
 type Request struct {
 	// Up comes with the NMS's files and then, if Capture is set in it, the
@@ -56,7 +59,7 @@ type Request struct {
 type Up struct {
 	Record running.Lab `json:"record"`
 	Dir    string      `json:"dir"`
-	// Programs holds the paths of occ, pce and nms.
+	// Programs holds the paths of occ, pce, nms and the outside routers' programs.
 	Programs map[string]string `json:"programs"`
 	Timeout  time.Duration     `json:"timeout"`
 	Capture  *Capture          `json:"capture,omitempty"`
@@ -136,7 +139,12 @@ type Progress struct {
 	Stage string `json:"stage"`
 	Done  int    `json:"done"`
 	Total int    `json:"total"`
+	// At is when the supervisor said so.
+	At time.Time `json:"at"`
 }
+
+// Starting is the stage in which daemons are started. It is first reported before any is.
+const Starting = "starting"
 
 // Kind is a kind of member.
 type Kind string
@@ -147,17 +155,20 @@ const (
 	Host Kind = "host"
 	PCE  Kind = "pce"
 	NMS  Kind = "nms"
+	// Outside is a router that is not Lightloom's.
+	Outside Kind = "outside"
 )
 
 // Member is one namespace of a running lab.
 type Member struct {
 	Name string `json:"name"`
 	Kind Kind   `json:"kind"`
-	// Address is a host's own, and any other member's on the management network.
+	// Address is a host's own, an outside router's id, and any other member's on the management network.
 	Address  netip.Addr     `json:"address"`
 	RouterID gmpls.RouterID `json:"router_id,omitempty"`
 	// PID is zero for a host, and for a daemon that is not running.
-	PID int    `json:"pid,omitempty"`
+	PID int `json:"pid,omitempty"`
+	// Log is empty where the lab runs no daemon.
 	Log string `json:"log,omitempty"`
 }
 

@@ -82,8 +82,14 @@ func New(ctx context.Context, p *plan.Plan, made func(done, total int)) (*Fabric
 		f.hosts[h.Name] = host{address: h.Address.Addr()}
 		steps = append(steps, func() error { return f.addMember(h.Name, false) })
 	}
+	for _, o := range p.Outside {
+		steps = append(steps, func() error { return f.addMember(o.Name, true) })
+	}
 	for _, w := range p.Wires {
 		steps = append(steps, func() error { return f.addWire(w) })
+	}
+	for _, o := range p.Outside {
+		steps = append(steps, func() error { return f.spaces[o.Name].Do(func() error { return addressOutside(o) }) })
 	}
 	for _, h := range p.Hosts {
 		steps = append(steps, func() error { return f.addressHost(h, p.Hosts) })
@@ -249,6 +255,21 @@ func (f *Fabric) addressHost(h *plan.Host, all []*plan.Host) error {
 		}
 		return pin(index, others...)
 	})
+}
+
+// addressOutside does for an outside router what a node does for itself.
+func addressOutside(o *plan.Outside) error {
+	err := addAddress(loopback, netip.PrefixFrom(o.RouterID.Addr(), 32))
+	for i := 0; i < len(o.Interfaces) && err == nil; i++ {
+		var link netlink.Link
+		if link, err = netlink.LinkByName(o.Interfaces[i].Name); err == nil {
+			err = addAddress(link.Attrs().Index, o.Interfaces[i].Address)
+		}
+	}
+	if err != nil {
+		return fmt.Errorf("give %q its addresses: %w", o.Name, err)
+	}
+	return nil
 }
 
 // Introduce makes sure that two hosts need no ARP for each other, and returns

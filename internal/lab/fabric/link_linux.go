@@ -66,6 +66,8 @@ func addVeth(near, far vethEnd, mtu int) error {
 
 // The rest of this file acts on the calling thread's namespace.
 
+const loopback = 1
+
 func device(index int) netlink.Link {
 	return &netlink.Device{LinkAttrs: netlink.LinkAttrs{Index: index}}
 }
@@ -116,7 +118,6 @@ func pin(index int, addresses ...netip.Addr) error {
 
 // tune readies a new namespace, before it has interfaces.
 func tune(forwards bool) error {
-	const loopback = 1
 	forwarding := "0"
 	if forwards {
 		forwarding = "1"

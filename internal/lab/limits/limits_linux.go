@@ -53,7 +53,7 @@ func (m Machine) Check(p *plan.Plan) error {
 	if len(p.Nodes) > MaxNodes {
 		return fmt.Errorf("the lab has %d nodes, and the kernel's bridge has ports for %d", len(p.Nodes), MaxNodes)
 	}
-	daemons := uint64(len(p.Nodes) + 2)
+	daemons := uint64(len(p.Nodes) + len(p.Outside) + 2)
 	spaces, threads := daemons+uint64(len(p.Hosts))+1, daemons*threadsPerDaemon
 	var neighbours uint64
 	for _, w := range p.Wires {

@@ -11,7 +11,9 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
+	"sync"
 	"syscall"
 	"time"
 
@@ -33,11 +35,19 @@ type daemon struct {
 	kind control.Kind
 	// child is its latest process, and nil before the first.
 	child *process.Child
+
+	outside *plan.Outside
+	// helpers are an outside router's processes that were started before child.
+	helpers  []*process.Child
+	starting sync.Mutex
 }
 
 func (d *daemon) String() string {
 	if d.kind == control.Node {
 		return fmt.Sprintf("the occ of %q", d.Name)
+	}
+	if d.outside != nil {
+		return fmt.Sprintf("the %s of %q", d.outside.Program, d.Name)
 	}
 	return "the " + d.Name
 }
@@ -61,7 +71,7 @@ func (s *supervisor) enrol() error {
 			return err
 		}
 	}
-	return s.lab.WriteFile(hostsFile, hosts(s.plan))
+	return errors.Join(s.enrolOutside(), s.lab.WriteFile(hostsFile, hosts(s.plan)))
 }
 
 func (s *supervisor) configure(d *daemon) error {
@@ -96,6 +106,9 @@ func (s *supervisor) daemon(name string) (*daemon, error) {
 	if _, err := s.fabric.Namespace(name); err != nil {
 		return nil, err
 	}
+	if slices.ContainsFunc(s.bare, func(o *plan.Outside) bool { return o.Name == name }) {
+		return nil, cli.BadInputf("the lab runs no program in %q (start your own with \"lab exec\")", name)
+	}
 	return nil, cli.BadInputf("%q is a host, and has no daemon", name)
 }
 
@@ -109,6 +122,10 @@ func (s *supervisor) locked(f func() error) error {
 	return f()
 }
 
+func (s *supervisor) openLog(d *daemon) (*os.File, error) {
+	return os.OpenFile(s.lab.Path(d.file(".log")), os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o600)
+}
+
 // spawn starts a daemon's process, unless it has one.
 func (s *supervisor) spawn(d *daemon, extra ...*os.File) error {
 	args := map[control.Kind][]string{
@@ -116,7 +133,7 @@ func (s *supervisor) spawn(d *daemon, extra ...*os.File) error {
 	}[d.kind]
 	args = append(args, "--config", s.lab.Path(d.file(".yaml")))
 	args[0] = s.programs[args[0]]
-	log, err := os.OpenFile(s.lab.Path(d.file(".log")), os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o600)
+	log, err := s.openLog(d)
 	if err != nil {
 		return err
 	}
@@ -202,7 +219,7 @@ func (s *supervisor) start(ctx context.Context, r control.Start, files []*os.Fil
 	if err != nil {
 		return err
 	}
-	ctx, cancel := withLimit(ctx, r.Timeout, len(s.daemons))
+	ctx, cancel := s.withLimit(ctx, r.Timeout)
 	defer cancel()
 	if d.kind == control.NMS {
 		if s.childOf(d).Running() {
@@ -210,7 +227,12 @@ func (s *supervisor) start(ctx context.Context, r control.Start, files []*os.Fil
 		}
 		return s.startNMS(ctx, d, files)
 	}
-	if err := s.spawn(d); err != nil {
+	if d.outside != nil {
+		err = s.startOutside(ctx, d)
+	} else {
+		err = s.spawn(d)
+	}
+	if err != nil {
 		return err
 	}
 	return s.await(ctx, s.goals(false, d), func(int, int) {})
@@ -221,17 +243,22 @@ func (s *supervisor) stop(r control.Stop) error {
 	if err != nil {
 		return err
 	}
-	child := s.childOf(d)
-	if !child.Running() {
-		return nil
+	s.mu.Lock()
+	children := append([]*process.Child{d.child}, d.helpers...)
+	d.helpers = nil
+	s.mu.Unlock()
+	for _, child := range children {
+		if !child.Running() {
+			continue
+		}
+		if r.Kill {
+			child.Signal(syscall.SIGKILL)
+		}
+		if err := process.End(Grace, child.ID); err != nil {
+			return err
+		}
+		<-child.Done
 	}
-	if r.Kill {
-		child.Signal(syscall.SIGKILL)
-	}
-	if err := process.End(Grace, child.ID); err != nil {
-		return err
-	}
-	<-child.Done
 	return nil
 }
 

@@ -39,6 +39,9 @@ func hosts(p *plan.Plan) []byte {
 	for _, n := range p.Nodes {
 		add(n.Member, n.Config.RouterID.Addr())
 	}
+	for _, o := range p.Outside {
+		add(o.Member, o.RouterID.Addr())
+	}
 	add(p.PCE.Member, p.PCE.Management.Addr())
 	add(p.NMS.Member, p.NMS.Management.Addr())
 	return text
@@ -47,6 +50,9 @@ func hosts(p *plan.Plan) []byte {
 func (s *supervisor) slug(member string) string {
 	if n := s.plan.Node(member); n != nil {
 		return n.Slug
+	}
+	if o := s.plan.OutsideRouter(member); o != nil {
+		return o.Slug
 	}
 	for _, h := range s.plan.Hosts {
 		if h.Name == member {
@@ -69,6 +75,11 @@ func (s *supervisor) furnish(member string) error {
 	}
 	// This only makes /sys/class/net right, and some containers forbid it.
 	_ = unix.Mount("lightloom", "/sys", "sysfs", unix.MS_NOSUID|unix.MS_NODEV|unix.MS_NOEXEC, "")
+	if o := s.plan.OutsideRouter(member); o != nil {
+		if err := s.mountOutside(o); err != nil {
+			return err
+		}
+	}
 	return unix.Sethostname([]byte(s.slug(member)))
 }
 

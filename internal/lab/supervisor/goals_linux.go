@@ -18,7 +18,9 @@ type goal struct {
 	daemon *daemon
 	child  *process.Child
 	plan.Extent
-	// orMore is for a lab with faults, where a TED may still hold what cannot be reached.
+	company
+	// orMore is for a lab with faults, where a TED may still hold what cannot be
+	// reached, and for one whose pieces a user's own router may join.
 	orMore bool
 }
 
@@ -57,9 +59,10 @@ func (s *supervisor) goals(all bool, named ...*daemon) []goal {
 			faults.broken[w.Wire] = true
 		}
 	}
-	extents := faults.extents(s.plan)
+	extents, companies := faults.extents(s.plan), faults.companies(s.plan)
 	for i, g := range goals {
-		goals[i].Extent, goals[i].orMore = extents[g.daemon.Name], len(faults.stopped)+len(faults.broken) > 0
+		goals[i].Extent, goals[i].orMore = extents[g.daemon.Name], len(faults.stopped)+len(faults.broken)+len(s.bare) > 0
+		goals[i].company = companies[g.daemon.Name]
 	}
 	return goals
 }
@@ -70,37 +73,49 @@ type damage struct {
 	broken  map[plan.Wire]bool
 }
 
+func (d damage) whole(w plan.Wire) bool {
+	return !d.broken[w] && !d.stopped[w.Ends[0].Member] && !d.stopped[w.Ends[1].Member]
+}
+
+func pairOf(a, b string) [2]string { return [2]string{min(a, b), max(a, b)} }
+
+// uncontrolled returns the pairs of members that have lost a control wire.
+func (d damage) uncontrolled(p *plan.Plan) map[[2]string]bool {
+	pairs := map[[2]string]bool{}
+	for _, w := range p.Wires {
+		if w.Kind == plan.Control && !d.whole(w) {
+			pairs[pairOf(w.Ends[0].Member, w.Ends[1].Member)] = true
+		}
+	}
+	return pairs
+}
+
 // extents returns what each daemon is sure to learn in spite of the damage, and
 // whether it should have a session with the PCE.
 func (d damage) extents(p *plan.Plan) map[string]plan.Extent {
-	whole := func(w plan.Wire) bool {
-		return !d.broken[w] && !d.stopped[w.Ends[0].Member] && !d.stopped[w.Ends[1].Member]
-	}
-	pair := func(w plan.Wire) [2]string {
-		a, b := w.Ends[0].Member, w.Ends[1].Member
-		return [2]string{min(a, b), max(a, b)}
-	}
-	uncontrolled := map[[2]string]bool{}
-	var fibres []plan.Wire // one for each of the lab's links, in their order
-	for _, w := range p.Wires {
-		if w.Kind == plan.Control && !whole(w) {
-			uncontrolled[pair(w)] = true
-		} else if w.Kind == plan.Fibre {
-			fibres = append(fibres, w)
-		}
-	}
+	uncontrolled := d.uncontrolled(p)
+	// There is one for each of the lab's links, in their order.
+	fibres := slices.DeleteFunc(slices.Clone(p.Wires), func(w plan.Wire) bool { return w.Kind != plan.Fibre })
 	// What is left is itself a lab, and its plan has the counts.
 	rest := *p.Lab
 	rest.Links = []labfile.Link{}
 	neighbours := map[string][]string{}
 	for i, w := range fibres {
-		if ends := pair(w); whole(w) && !uncontrolled[ends] {
+		if ends := pairOf(w.Ends[0].Member, w.Ends[1].Member); d.whole(w) && !uncontrolled[ends] {
 			rest.Links = append(rest.Links, p.Lab.Links[i])
 			neighbours[ends[0]], neighbours[ends[1]] = append(neighbours[ends[0]], ends[1]), append(neighbours[ends[1]], ends[0])
 		}
 	}
+	rest.Outside = slices.Clone(rest.Outside)
+	for i, o := range rest.Outside {
+		rest.Outside[i].Value.Wires = slices.DeleteFunc(slices.Clone(o.Value.Wires), func(w labfile.OutsideWire) bool { return uncontrolled[pairOf(o.Name, w.To)] })
+	}
+	left := plan.New(&rest)
+	for _, ends := range left.Carrying() {
+		neighbours[ends[0]], neighbours[ends[1]] = append(neighbours[ends[0]], ends[1]), append(neighbours[ends[1]], ends[0])
+	}
 	attached := slices.DeleteFunc(slices.Clone(p.PCE.At), func(node string) bool {
-		return uncontrolled[[2]string{min(node, plan.PCEName), max(node, plan.PCEName)}]
+		return uncontrolled[pairOf(node, plan.PCEName)]
 	})
 	hearsPCE := map[string]bool{}
 	for queue := slices.Clone(attached); len(queue) > 0; queue = queue[1:] {
@@ -109,7 +124,7 @@ func (d damage) extents(p *plan.Plan) map[string]plan.Extent {
 		}
 	}
 	extents := map[string]plan.Extent{}
-	for _, n := range plan.New(&rest).Nodes {
+	for _, n := range left.Nodes {
 		e := plan.Extent{Nodes: n.Expect.Nodes, Links: n.Expect.Links}
 		if slices.Contains(attached, n.Name) && e.Nodes > extents[plan.PCEName].Nodes {
 			extents[plan.PCEName] = e

@@ -15,9 +15,9 @@ import (
 const pollPeriod = 4 * time.Millisecond
 
 // withLimit bounds a wait. With no limit given, it grows with the lab.
-func withLimit(ctx context.Context, limit time.Duration, daemons int) (context.Context, context.CancelFunc) {
+func (s *supervisor) withLimit(ctx context.Context, limit time.Duration) (context.Context, context.CancelFunc) {
 	if limit <= 0 {
-		limit = 20*time.Second + time.Duration(daemons)*500*time.Millisecond
+		limit = 20*time.Second + time.Duration(len(s.daemons))*500*time.Millisecond + s.patience
 	}
 	return context.WithTimeoutCause(ctx, limit, fmt.Errorf("the lab is not ready after %s", limit))
 }
@@ -28,6 +28,9 @@ func (s *supervisor) await(ctx context.Context, goals []goal, progress func(done
 	poll := time.NewTicker(pollPeriod + time.Duration(len(goals))*pollPeriod/20)
 	defer poll.Stop()
 	for i, g := range goals {
+		if g.daemon.outside != nil {
+			continue // it only has to keep running
+		}
 		// TEDs fill side by side, so half of the way is the first one's, and half the count of ready daemons.
 		report := func(status nodeapi.Status) {
 			const half = 50
@@ -50,7 +53,7 @@ func (s *supervisor) awaitOne(ctx context.Context, g goal, all []goal, poll <-ch
 	client := s.client(g.daemon)
 	defer client.Close()
 	for {
-		if status, err := ask(ctx, client); err == nil {
+		if status, err := g.ask(ctx, client); err == nil {
 			if report(status); g.unmet(status) == nil {
 				return nil
 			}
@@ -79,10 +82,18 @@ func (s *supervisor) client(d *daemon) *jsonhttp.Client {
 	return jsonhttp.NewClient("http://"+netip.AddrPortFrom(d.Management.Addr(), config.APIPort).String(), s.token)
 }
 
-func ask(ctx context.Context, client *jsonhttp.Client) (nodeapi.Status, error) {
+// ask returns a daemon's status, or else why it is too early to look at that.
+func (g goal) ask(ctx context.Context, client *jsonhttp.Client) (nodeapi.Status, error) {
 	ctx, cancel := context.WithTimeout(ctx, 2*time.Second)
 	defer cancel()
-	return jsonhttp.Get[nodeapi.Status](ctx, client, nodeapi.StatusPath)
+	if err := g.checkAdjacent(ctx, client); err != nil {
+		return nodeapi.Status{}, err
+	}
+	status, err := jsonhttp.Get[nodeapi.Status](ctx, client, nodeapi.StatusPath)
+	if err == nil && g.own != nil {
+		err = g.recount(ctx, client, &status)
+	}
+	return status, err
 }
 
 // diagnose names the first few daemons that are not ready, with the log of one.
@@ -90,8 +101,11 @@ func (s *supervisor) diagnose(cause error, goals []goal) error {
 	const most = 4
 	faults := []error{cause}
 	for _, g := range goals {
+		if g.daemon.outside != nil {
+			continue
+		}
 		client := s.client(g.daemon)
-		status, err := ask(context.Background(), client)
+		status, err := g.ask(context.Background(), client)
 		if client.Close(); err == nil {
 			err = g.unmet(status)
 		}

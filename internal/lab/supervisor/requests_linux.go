@@ -42,7 +42,7 @@ func (s *supervisor) serve(conn control.Server) {
 	case r.Describe:
 		reply = s.describe()
 	case r.Settle != nil:
-		ctx, cancel := withLimit(ctx, *r.Settle, len(s.daemons))
+		ctx, cancel := s.withLimit(ctx, *r.Settle)
 		defer cancel()
 		err = s.await(ctx, s.goals(false), func(int, int) {})
 	case r.Cut != nil:
@@ -125,7 +125,13 @@ func (s *supervisor) describe() control.Reply {
 		if n := s.plan.Node(d.Name); n != nil {
 			m.RouterID = n.Config.RouterID
 		}
+		if o := d.outside; o != nil {
+			m.Address, m.RouterID = o.RouterID.Addr(), o.RouterID
+		}
 		reply.Members = append(reply.Members, m)
+	}
+	for _, o := range s.bare {
+		reply.Members = append(reply.Members, control.Member{Name: o.Name, Kind: control.Outside, Address: o.RouterID.Addr(), RouterID: o.RouterID})
 	}
 	for _, h := range s.plan.Hosts {
 		reply.Members = append(reply.Members, control.Member{Name: h.Name, Kind: control.Host, Address: h.Address.Addr()})

@@ -46,12 +46,15 @@ type supervisor struct {
 	serving sync.WaitGroup
 	// afterlife ends once the daemons have, so that captures see them stop.
 	afterlife context.Context
+	// bare are the outside routers in which the lab runs nothing.
+	bare     []*plan.Outside
+	patience time.Duration
 
 	mu       sync.Mutex
 	closing  bool
 	plan     *plan.Plan
 	fabric   *fabric.Fabric
-	daemons  []*daemon // the PCE, the nodes, the NMS
+	daemons  []*daemon // the PCE, the nodes, the NMS, the outside routers
 	captures map[*recording]bool
 }
 
@@ -111,7 +114,7 @@ func (s *supervisor) up(ctx context.Context, caller control.Server, up control.U
 	}
 	stage := func(name string) func(done, total int) {
 		return func(done, total int) {
-			_ = caller.Send(control.Reply{Progress: &control.Progress{Stage: name, Done: done, Total: total}})
+			_ = caller.Send(control.Reply{Progress: &control.Progress{Stage: name, Done: done, Total: total, At: time.Now()}})
 		}
 	}
 	s.plan = plan.New(lab)
@@ -131,14 +134,19 @@ func (s *supervisor) up(ctx context.Context, caller control.Server, up control.U
 			s.log.Info("capture ended", zap.Uint64("frames", captured.Frames), zap.Uint64("dropped", captured.Dropped), zap.Error(err))
 		})
 	}
-	ctx, cancel := withLimit(ctx, up.Timeout, len(s.daemons))
+	ctx, cancel := s.withLimit(ctx, up.Timeout)
 	defer cancel()
-	routers, nms := s.daemons[:len(s.daemons)-1], s.daemons[len(s.daemons)-1]
+	routers, nms := s.daemons[:len(s.plan.Nodes)+1], s.daemons[len(s.plan.Nodes)+1]
+	stage(control.Starting)(0, len(routers))
+	// Outside routers come first, so that they hear the nodes' first hellos.
+	if err := s.startOutside(ctx, s.daemons...); err != nil {
+		return err
+	}
 	for i, d := range routers {
 		if err := s.spawn(d); err != nil {
 			return err
 		}
-		if stage("starting")(i+1, len(routers)); errors.Is(ctx.Err(), context.Canceled) {
+		if stage(control.Starting)(i+1, len(routers)); errors.Is(ctx.Err(), context.Canceled) {
 			return ctx.Err()
 		}
 	}

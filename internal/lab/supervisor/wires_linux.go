@@ -42,7 +42,7 @@ func (s *supervisor) cut(f control.Fault) change {
 		switch {
 		case f.A == "":
 			return nil, cli.BadInputf("name the node at which to cut")
-		case f.Control:
+		case f.Control || s.plan.OutsideRouter(f.A) != nil || s.plan.OutsideRouter(f.B) != nil:
 			kind = plan.Control
 		case s.fabric.IsHost(f.A) || s.fabric.IsHost(f.B):
 			kind = plan.Client
