@@ -1,6 +1,6 @@
 version: "2"
 run:
-  build-tags: [containerlab]
+  build-tags: [containerlab, swarm]
   allow-parallel-runners: true
 linters:
   default: standard

@@ -49,3 +49,23 @@ dist: ## static archives for Linux, in dist/
 
 clean:
 	rm -rf bin dist
+
+IMAGE        ?= lightloom
+CONTAINERLAB ?= $(CURDIR)/.tools/containerlab
+
+.PHONY: image test-containerlab test-swarm test-dist
+
+image: build ## the container image, from bin/, with nothing pulled
+	docker build --target local -f Dockerfile -t $(IMAGE) bin
+
+test-containerlab: $(CONTAINERLAB) ## two rings under the real containerlab; needs root
+	CONTAINERLAB=$(CONTAINERLAB) $(GO) test -count 1 -v -tags containerlab -run Containerlab ./test/containers
+
+$(CURDIR)/.tools/containerlab:
+	GOBIN=$(@D) $(GO) install github.com/srl-labs/containerlab@v0.81.0
+
+test-swarm: ## a ring as a stack; makes this engine a swarm for the while, unless it is in one
+	$(GO) test -count 1 -v -tags swarm -run Swarm ./test/containers
+
+test-dist: ## the archives of every architecture
+	$(GO) test -count 1 -v -timeout 20m -run Archives ./test/containers -arches '$(ARCHES)'

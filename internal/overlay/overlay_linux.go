@@ -29,12 +29,13 @@ const (
 
 // Keeper keeps VXLANs in place. They outlast it, as cross-connects do.
 type Keeper struct {
-	mac  net.HardwareAddr
-	log  *zap.Logger
-	ctx  context.Context
-	stop context.CancelFunc
-	done sync.WaitGroup
-	kept map[string]bool
+	mac    net.HardwareAddr
+	log    *zap.Logger
+	ctx    context.Context
+	stop   context.CancelFunc
+	done   sync.WaitGroup
+	kept   map[string]bool
+	lookup func(ctx context.Context, network, name string) ([]netip.Addr, error)
 }
 
 // MAC gives an address a fixed, locally administered Ethernet address.
@@ -45,7 +46,7 @@ func MAC(a netip.Addr) net.HardwareAddr { return append(net.HardwareAddr{0x02, 0
 // what ARP told them when the owner starts afresh somewhere else.
 func NewKeeper(owner netip.Addr, log *zap.Logger) *Keeper {
 	ctx, stop := context.WithCancel(context.Background())
-	return &Keeper{mac: MAC(owner), log: log, ctx: ctx, stop: stop, kept: map[string]bool{}}
+	return &Keeper{mac: MAC(owner), log: log, ctx: ctx, stop: stop, kept: map[string]bool{}, lookup: net.DefaultResolver.LookupNetIP}
 }
 
 // Keep makes a wire as soon as its peer has an address, unless it is no VXLAN
@@ -91,7 +92,7 @@ func (k *Keeper) keep(w config.Wire, mtu int) {
 func (k *Keeper) ensure(w config.Wire, mtu int) (made netip.Addr, err error) {
 	ctx, cancel := context.WithTimeout(k.ctx, checkEvery)
 	defer cancel()
-	addresses, err := net.DefaultResolver.LookupNetIP(ctx, "ip4", w.VXLAN.Peer)
+	addresses, err := k.lookup(ctx, "ip4", w.VXLAN.Peer)
 	if dns, ok := errors.AsType[*net.DNSError](err); ok {
 		return made, fmt.Errorf("the name %q has no address", dns.Name)
 	} else if err != nil {

@@ -3,6 +3,7 @@
 #   sudo containerlab deploy -t ring3.clab.yml
 #   docker exec clab-ring3-nms nms health --ready --wait 30s
 #   sudo containerlab destroy -t ring3.clab.yml --cleanup
+#   docker volume rm clab-ring3-state
 name: ring3
 
 mgmt:
@@ -31,24 +32,24 @@ topology:
     pce:
       env: {LIGHTLOOM_MEMBER: pce}
       aliases: [pce.lab.internal]
-      binds: ["__clabDir__:/var/lib/lightloom"]
+      volumes: ["clab-ring3-state:/var/lib/lightloom"]
     nms:
       env: {LIGHTLOOM_MEMBER: nms}
       aliases: [nms.lab.internal]
-      binds: ["__clabDir__:/var/lib/lightloom"]
+      volumes: ["clab-ring3-state:/var/lib/lightloom"]
       ports: ["127.0.0.1:${LIGHTLOOM_PORT:=7700}:7700"]
     a:
       env: {LIGHTLOOM_MEMBER: a}
       aliases: [a.lab.internal]
-      binds: ["__clabDir__:/var/lib/lightloom"]
+      volumes: ["clab-ring3-state:/var/lib/lightloom"]
     b:
       env: {LIGHTLOOM_MEMBER: b}
       aliases: [b.lab.internal]
-      binds: ["__clabDir__:/var/lib/lightloom"]
+      volumes: ["clab-ring3-state:/var/lib/lightloom"]
     c:
       env: {LIGHTLOOM_MEMBER: c}
       aliases: [c.lab.internal]
-      binds: ["__clabDir__:/var/lib/lightloom"]
+      volumes: ["clab-ring3-state:/var/lib/lightloom"]
     h1:
       env: {LIGHTLOOM_MEMBER: h1}
       aliases: [h1.lab.internal]

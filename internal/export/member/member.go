@@ -53,7 +53,7 @@ func FromEnvironment() (*Member, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &Member{plan: plan.New(lab), addresses: map[string]netip.Addr{}, state: cmp.Or(os.Getenv("LIGHTLOOM_STATE"), "/var/lib/lightloom")}
+	m := &Member{plan: plan.New(lab), addresses: map[string]netip.Addr{}, state: cmp.Or(os.Getenv("LIGHTLOOM_DATA"), "/var/lib/lightloom")}
 	m.token.File = cmp.Or(os.Getenv("LIGHTLOOM_TOKEN_FILE"), filepath.Join(m.state, "token"))
 	if m.Member, err = Find(m.plan, name); err != nil {
 		return nil, fmt.Errorf("LIGHTLOOM_MEMBER: %w", err)
