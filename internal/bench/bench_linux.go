@@ -24,6 +24,7 @@ var All = []Bench{
 	{Name: "idle", About: "memory and CPU of an idle occ", run: idle},
 	{Name: "forward", About: "TCP over a lightpath, beside Linux bridges (needs root)", run: forward},
 	{Name: "discovery", About: "LMP from link up to agreed TE link, by mode and degree", run: discovery},
+	{Name: "converge", About: "OSPF-TE on NSFNET: full TEDs and channel changes, beside tuned FRR", run: converge},
 	{Name: "scale", About: "200 nodes: up, ten minutes without losing an adjacency, down", Long: true, run: scale},
 }
 

@@ -43,8 +43,13 @@ func (r *run) upNamed(name string, changes ...func(*labfile.Lab)) (*network, err
 }
 
 func (r *run) up(file *labfile.Lab) (*network, error) {
+	return r.upWith(file, lab.Options{Progress: r.Progress})
+}
+
+func (r *run) upWith(file *labfile.Lab, o lab.Options) (*network, error) {
+	o.Name = fmt.Sprint("bench-", os.Getpid())
 	start := time.Now()
-	l, err := lab.Up(r, file, lab.Options{Name: fmt.Sprint("bench-", os.Getpid()), Progress: r.Progress})
+	l, err := lab.Up(r, file, o)
 	if err != nil {
 		return nil, err
 	}

@@ -142,13 +142,8 @@ func (s *supervisor) up(ctx context.Context, caller control.Server, up control.U
 	if err := s.startOutside(ctx, s.daemons...); err != nil {
 		return err
 	}
-	for i, d := range routers {
-		if err := s.spawn(d); err != nil {
-			return err
-		}
-		if stage(control.Starting)(i+1, len(routers)); errors.Is(ctx.Err(), context.Canceled) {
-			return ctx.Err()
-		}
+	if err := s.startAll(ctx, routers, stage(control.Starting)); err != nil {
+		return err
 	}
 	if err := s.await(ctx, s.goals(true), stage("converging")); err != nil {
 		return err
