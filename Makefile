@@ -42,7 +42,7 @@ dist: ## static archives for Linux, in dist/
 		name=lightloom-$(VERSION)-linux-$$arch; \
 		rm -rf $(DIST)/$$name; mkdir -p $(DIST)/$$name/labs; \
 		GOOS=linux GOARCH=$$arch $(BUILD) -o $(DIST)/$$name/ ./cmd/...; \
-		cp -R README.md docs examples $(DIST)/$$name/; cp labs/*.yaml $(DIST)/$$name/labs/; \
+		cp -R $(wildcard README.md LICENSE) docs examples $(DIST)/$$name/; cp -R labs/*.yaml labs/containerlab $(DIST)/$$name/labs/; \
 		tar -C $(DIST) -czf $(DIST)/$$name.tar.gz $$name; rm -rf $(DIST)/$$name; \
 		echo $(DIST)/$$name.tar.gz; \
 	done
