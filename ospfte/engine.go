@@ -18,6 +18,8 @@ import (
 
 // Engine is one OSPF router.
 type Engine struct {
+	patience time.Duration // added to every retransmission interval
+
 	cfg     Config
 	now     time.Time
 	stopped bool
@@ -224,3 +226,8 @@ func (e *Engine) refuse(what string, limit int) {
 		e.emit(LimitReached{What: what, Limit: limit})
 	}
 }
+
+// SetPatience lengthens the wait for the answers to what is sent from now on.
+// It is for an owner who knows that the neighbours are busy, when sending again
+// would only make them busier.
+func (e *Engine) SetPatience(extra time.Duration) { e.patience = max(extra, 0) }

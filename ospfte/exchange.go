@@ -35,7 +35,7 @@ func (e *Engine) sendDescription(n *neighbour, flags wire.DDFlags, headers []wir
 func (e *Engine) awaitDescription(n *neighbour) {
 	switch {
 	case n.master:
-		e.after(n.retransmitInterval(), alarm{kind: alarmDescription, n: n})
+		e.after(n.retransmitInterval()+e.patience, alarm{kind: alarmDescription, n: n})
 	case n.state == NeighbourExchange:
 		e.after(max(n.iface.Timers.Dead, 2*longestRetransmit), alarm{kind: alarmDescription, n: n})
 	}
@@ -239,7 +239,7 @@ func (e *Engine) sendRequest(n *neighbour) {
 		m.LSAs = append(m.LSAs, key.LSAKey)
 	}
 	e.send(n.iface, n.destination(), m)
-	e.after(n.retransmitInterval(), alarm{kind: alarmRequest, n: n})
+	e.after(n.retransmitInterval()+e.patience, alarm{kind: alarmRequest, n: n})
 }
 
 // answered takes an LSA off the link state request list, if it is there.

@@ -93,7 +93,7 @@ func (e *Engine) flood(en *entry, from *neighbour) (floodedBack bool) {
 	for _, i := range e.ifaces {
 		// Under MinLSInterval an instance that comes too soon waits on the
 		// retransmission lists, where a later one can still take its place.
-		due, held := e.now.Add(i.Timers.Retransmit), false
+		due, held := e.now.Add(i.Timers.Retransmit+e.patience), false
 		last, paced := i.flooded[key]
 		if ready := last.Add(i.Timers.MinLSInterval); paced && ready.After(e.now) && !e.stopped {
 			due, held = ready, true
@@ -174,7 +174,7 @@ func (e *Engine) retransmit(n *neighbour) {
 	if !n.unacked.Next().After(e.now) {
 		n.backOff()
 	}
-	interval := n.retransmitInterval()
+	interval := n.retransmitInterval() + e.patience
 	for budget := retransmitBurst * n.iface.room(); budget > 0; {
 		key, ok := n.unacked.Pop(e.now)
 		if !ok {

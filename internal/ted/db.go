@@ -38,6 +38,9 @@ func New(grid gmpls.Grid) *DB {
 	}
 }
 
+// Routers counts the routers that have described themselves.
+func (db *DB) Routers() int { return len(db.nodes) }
+
 // SetNode adds or replaces a node.
 func (db *DB) SetNode(n gmpls.TENode) {
 	if _, known := db.nodes[n.Router]; !known {

@@ -48,6 +48,7 @@ type Router struct {
 	TED *ted.DB
 
 	secret     func(config.Secret) (string, error)
+	storm      storm
 	self       gmpls.RouterID
 	interfaces []ospfte.Interface // interface i+1
 	ids        map[string]gmpls.InterfaceID
@@ -151,6 +152,13 @@ type Output struct {
 
 // Flush is the engine's, with its events applied to the TED.
 func (r *Router) Flush(now time.Time) Output {
+	if r.storm.holds(now) {
+		return Output{}
+	}
+	if !r.Engine.Synchronised() {
+		r.storm.flushed(now, r.TED.Routers())
+	}
+	r.SetPatience(calm * r.storm.over.Sub(now))
 	out := Output{Output: r.Engine.Flush(now)}
 	for _, event := range out.Events {
 		switch e := event.(type) {
@@ -179,5 +187,6 @@ func (r *Router) Flush(now time.Time) Output {
 		}
 		out.TEDChanged = true
 	}
+	out.Routes = r.storm.sift(now, out.Routes)
 	return out
 }
