@@ -134,9 +134,9 @@ func (c *checker) checkLinks() {
 	degree, numbered := map[string]int{}, 0
 	for i, link := range c.Links {
 		at := yamlfile.At("links").Index(i)
-		if link.Numbered {
+		if link.Numbered || len(c.Outside) > 0 {
 			if numbered++; numbered == MaxNumbered+1 {
-				c.failf(at.Key("numbered"), "a lab has at most %d numbered links", MaxNumbered)
+				c.failf(at.Key("numbered"), "a lab has at most %d numbered links, and with outside routers every link counts as one", MaxNumbered)
 			}
 		}
 		if len(link.Ends) != 2 {

@@ -33,6 +33,7 @@ type OutsideInterface struct {
 var (
 	firstLinkSubnet    = netip.MustParsePrefix("172.31.0.0/30")
 	firstOutsideSubnet = netip.MustParsePrefix("172.31.128.0/30")
+	firstPCESubnet     = netip.MustParsePrefix("172.31.254.0/30")
 	firstOutsideID     = gmpls.RouterIDFrom(netip.MustParseAddr("172.31.255.1"))
 )
 
@@ -40,6 +41,11 @@ var (
 func addressPair(first netip.Prefix, n int) [2]netip.Prefix {
 	return [2]netip.Prefix{nth(first, 4*n+1), nth(first, 4*n+2)}
 }
+
+// numbersWires reports whether every control wire has addresses. FRR's TE
+// database takes an unnumbered interface's index for an address, and ospfd 8.4
+// can then crash when the router LSA that has it is flushed.
+func (w *wiring) numbersWires() bool { return len(w.Lab.Outside) > 0 }
 
 // OutsideRouter returns the outside router of that name, or nil.
 func (p *Plan) OutsideRouter(name string) *Outside {

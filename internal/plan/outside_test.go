@@ -28,11 +28,11 @@ outside: {R: {program: frr, wires: [{to: A}, {to: C}]}, bare: {wires: [{to: A}, 
 	for _, c := range slices.DeleteFunc(slices.Clone(a.Control), func(c config.Control) bool { return !c.Address.IsValid() }) {
 		got = append(got, c.Interface+" "+c.Address.String())
 	}
-	if want := "[ctl2 172.31.0.1/30 ctl4 172.31.0.5/30 out1 172.31.128.1/30 out2 172.31.128.9/30]"; fmt.Sprint(got) != want {
+	if want := "[ctl1 172.31.0.1/30 ctl2 172.31.0.5/30 ctl4 172.31.0.13/30 out1 172.31.128.1/30 out2 172.31.128.9/30 pce0 172.31.254.1/30]"; fmt.Sprint(got) != want {
 		t.Errorf("A has %v, want %s", got, want)
 	}
-	if f := a.Fibres[3]; f.Address.String() != "172.31.0.5" || f.RemoteAddress.String() != "172.31.0.6" {
-		t.Errorf("the new link is %+v", f)
+	if f := a.Fibres[3]; f.Address.String() != "172.31.0.13" || f.RemoteAddress.String() != "172.31.0.14" || a.Fibres[0].Address.IsValid() {
+		t.Errorf("the links are %+v", a.Fibres)
 	}
 	for _, w := range before.Wires {
 		if !slices.Contains(p.Wires, w) {

@@ -30,7 +30,7 @@ func (w *wiring) addLink(link labfile.Link) {
 	// link has a control wire to itself. A bundle has its first link's addresses.
 	var addresses [2]netip.Prefix
 	numbered := link.Numbered && (!link.Bundle || w.bundles[[2]*Node{a, b}] == 0)
-	if numbered {
+	if numbered || w.numbersWires() {
 		addresses = addressPair(firstLinkSubnet, w.numbered)
 		w.numbered++
 	}
@@ -47,7 +47,9 @@ func (w *wiring) addLink(link labfile.Link) {
 			}
 			port.Bundle = w.bundles[pair]
 		}
-		port.Address, port.RemoteAddress = addresses[i].Addr(), addresses[1-i].Addr()
+		if numbered {
+			port.Address, port.RemoteAddress = addresses[i].Addr(), addresses[1-i].Addr()
+		}
 		n.Config.Fibres = append(n.Config.Fibres, port)
 		fibre.Ends[i] = End{n.Name, port.Interface, id}
 		switch {
@@ -92,7 +94,11 @@ func (w *wiring) attachPCE(at []string) {
 			continue
 		}
 		w.PCE.At = append(w.PCE.At, n.Name)
-		near, far := w.control("pce0", netip.Prefix{}), w.control(fmt.Sprint("ctl", len(w.PCE.Config.Control)+1), netip.Prefix{})
+		var addresses [2]netip.Prefix
+		if w.numbersWires() {
+			addresses = addressPair(firstPCESubnet, len(w.PCE.Config.Control))
+		}
+		near, far := w.control("pce0", addresses[0]), w.control(fmt.Sprint("ctl", len(w.PCE.Config.Control)+1), addresses[1])
 		near.NoLMP = true
 		n.Config.Control, w.PCE.Config.Control = append(n.Config.Control, near), append(w.PCE.Config.Control, far)
 		w.Wires = append(w.Wires, Wire{Control, [2]End{{Member: n.Name, Interface: near.Interface}, {Member: PCEName, Interface: far.Interface}}})
