@@ -11,7 +11,7 @@ import (
 )
 
 // TestTwoMachines splits a ring over two namespaces that have only a routed
-// link of 1500 bytes between them. Both its fibres and a host's wire cross it.
+// link of 1500 bytes between them. Two fibres and both hosts' wires cross it.
 func TestTwoMachines(t *testing.T) {
 	judge.Root(t)
 	ip, nsenter := judge.Program(t, "ip", "iproute2"), judge.Program(t, "nsenter", "util-linux")
@@ -52,6 +52,10 @@ func TestTwoMachines(t *testing.T) {
 			}
 		})
 		l.run(t, append(script, "up", m.address)...)
+		const setByHand = "3" // any other address changes as ports join
+		if how := output(t, ip, "netns", "exec", m.space, "cat", "/sys/class/net/lightloom0/addr_assign_type"); how != setByHand {
+			t.Errorf("the gateway's Ethernet address is not fixed (type %s)", how)
+		}
 		// The two machines share this one's files, so either script reaches any member.
 		l.enter = func(slug string) []string { return []string{"sh", filepath.Join(m.dir, "lab.sh"), "exec", slug} }
 	}
