@@ -207,7 +207,8 @@ func (e *Engine) onStatusRequest(c *controlChannel, m *wire.ChannelStatusRequest
 	}
 	response := &wire.ChannelStatusResponse{Ack: m.ID}
 	for _, p := range l.ports {
-		if asked[p] {
+		// An empty CHANNEL_STATUS would read as the failure of the whole TE link.
+		if asked[p] || len(asked) == 0 && p.far.known() {
 			response.Channels = append(response.Channels, p.states(news{true, true, p.darkChannels, p.reported})...)
 		}
 	}

@@ -296,3 +296,23 @@ func TestIdleCost(t *testing.T) {
 		t.Errorf("%d wake-ups in 600 s", a.wakeUps)
 	}
 }
+
+func TestStrangersWithoutKeepAliveKeepNobodyOut(t *testing.T) {
+	w, n := newNetwork(t, 3)
+	a := n[0]
+	for _, b := range n[1:] {
+		w.control(a, b)
+		w.fibre(a, b)
+	}
+	a.config.MaxNeighbours = 4
+	a.start()
+	n[1].start()
+	w.run(50 * ms)
+	for i := range gmpls.RouterID(20) {
+		stranger := 11<<24 + i
+		a.inject(stranger.Addr(), marshal(t, &wire.Config{LocalCCID: 1, ID: 1, LocalNode: stranger, Hello: &wire.HelloConfig{}}))
+	}
+	n[2].start()
+	w.run(50 * ms)
+	a.wantLinks("1>2/1[1:1] 2>3/1[2:1]")
+}

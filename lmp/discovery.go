@@ -197,7 +197,7 @@ func (e *Engine) bind(c *controlChannel, node gmpls.RouterID) bool {
 	}
 	for c.via != nil && e.full(node) {
 		// The oldest stranger makes room, so that junk keeps nobody out.
-		idle := e.findChannel(func(o *controlChannel) bool { return o != c && e.expendable(o) })
+		idle := e.findChannel(func(o *controlChannel) bool { return o != c && (e.expendable(o) || e.unproven(o)) })
 		if idle == nil {
 			return false
 		}
@@ -224,6 +224,12 @@ func (e *Engine) full(node gmpls.RouterID) bool {
 // not the way back to the far end of a fibre.
 func (e *Engine) expendable(c *controlChannel) bool {
 	return c.via != nil && c.neighbour != nil && !c.working && len(e.linksTo(c.neighbour)) == 0
+}
+
+// unproven reports whether a channel was discovered, leads to no fibre, and
+// counts as working on a Config alone, because it has no keep-alive.
+func (e *Engine) unproven(c *controlChannel) bool {
+	return c.via != nil && c.working && c.agreed.IntervalMS == 0 && len(e.linksTo(c.neighbour)) == 0
 }
 
 func (e *Engine) unbind(c *controlChannel, reason string) {

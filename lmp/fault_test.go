@@ -216,3 +216,13 @@ func TestCutDuringAnOutageThatOneEndNoticed(t *testing.T) {
 	wantCount[ControlChannelDown](a, 0)
 	a.wantLinks("")
 }
+
+func TestStatusResponseIsNeverEmpty(t *testing.T) {
+	_, n := line(t, 2)
+	a, b := n[0], n[1]
+	m := &wire.ChannelStatusRequest{LocalLink: wire.Unnumbered(1), ID: b.messageID(), Interfaces: []wire.ID{wire.Unnumbered(77)}}
+	replies := a.inject(b.config.Router.Addr(), marshal(t, m))
+	if r, ok := replies[0].(*wire.ChannelStatusResponse); !ok || len(r.Channels) == 0 {
+		t.Errorf("the reply is %+v", replies[0])
+	}
+}

@@ -275,3 +275,27 @@ func TestVerificationThatHearsNothingFails(t *testing.T) {
 		t.Errorf("the reply is %+v", nack)
 	}
 }
+
+func TestOnlyACounterOfferIsNegotiableInANack(t *testing.T) {
+	w, a, b := pair(t, 2)
+	for i := range 2 {
+		a.config.Ports[i].Link, a.config.Ports[i].Bandwidth = 1, 40*gmpls.Gbps
+		b.config.Ports[i].Link, b.config.Ports[i].Bandwidth = 1, 8*gmpls.Gbps
+	}
+	b.config.Ports[1].Switching = gmpls.SwitchingPacket
+	negotiable := map[gmpls.InterfaceID]bool{}
+	w.filter = func(from *node, _ *gmpls.Datagram, m wire.Message) bool {
+		if nack, ok := m.(*wire.LinkSummaryNack); ok && from == b {
+			for _, d := range nack.DataLinks {
+				negotiable[d.Local.Number()] = negotiable[d.Local.Number()] || d.Negotiable
+			}
+		}
+		return from == a || m.Type() != wire.TypeLinkSummary
+	}
+	w.start()
+	if refused, listed := negotiable[2]; !negotiable[1] || !listed || refused {
+		t.Errorf("the N bits by port are %v", negotiable)
+	}
+	a.wantLinks("1>2/1[1:1]")
+	w.wantAlarms("grid-mismatch 1/2 2/2")
+}

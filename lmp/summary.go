@@ -63,6 +63,8 @@ func (e *Engine) onLinkSummary(c *controlChannel, m *wire.LinkSummary) bool {
 		case code == 0:
 			accepted = append(accepted, p)
 		case d.Flags&wire.DataLinkFailed == 0:
+			// The N bit would offer the refused values as acceptable (section 12.6.3).
+			d.Negotiable = code == wire.SummaryRenegotiate
 			nack.Code, nack.DataLinks = nack.Code|code, append(nack.DataLinks, d)
 		}
 	}
