@@ -276,3 +276,25 @@ func TestSlaveDoesNotAnswerOneFirstPacketTwoWays(t *testing.T) {
 		expect(t, "state", n.routers[0].Status().Neighbours[0].State, step.want)
 	}
 }
+
+func TestAPacketForAnotherAddressIsDropped(t *testing.T) {
+	n := newNetwork(t, 2, 1).chain(Interface{}).start()
+	n.converge(time.Second)
+	r, peer := n.routers[0], n.routers[1]
+	goodbye := peer.ifaces[0].hello()
+	goodbye.Router = peer.id
+	b, err := wire.Marshal(goodbye)
+	n.must(err)
+	for _, c := range []struct {
+		to   netip.Addr
+		want NeighbourState
+	}{
+		{netip.MustParseAddr("192.0.2.1"), NeighbourFull},
+		{netip.MustParseAddr("224.0.0.1"), NeighbourFull},
+		{wire.AllDRouters(), NeighbourFull},
+		{r.id.Addr(), NeighbourInit},
+	} {
+		r.Receive(n.now, gmpls.Datagram{Interface: 1, Src: peer.id.Addr(), Dst: c.to, Payload: b})
+		expect(t, "state after a hello to "+c.to.String(), r.Status().Neighbours[0].State, c.want)
+	}
+}

@@ -31,6 +31,7 @@ type entry struct {
 	flooded   bool // it came by flooding, not by request or from us
 	replaced  bool
 	installed time.Time
+	sent      time.Time
 	batch     uint64 // the last in which it was sent
 }
 

@@ -46,6 +46,7 @@ func (e *Engine) receiveUpdate(n *neighbour, m *wire.LinkStateUpdate) {
 		case recency == 0:
 			n.acks = append(n.acks, l.LSAHeader)
 		case old.maxAged() && old.Sequence == wire.MaxSequence: // 8, during a wrap
+		case e.now.Sub(old.sent) < i.Timers.MinLSArrival: // 8, sent a moment ago
 		case !n.owesAck(key): // 8; otherwise our instance is on its way already
 			n.updates = append(n.updates, old)
 		}

@@ -146,6 +146,21 @@ func TestMinLSArrival(t *testing.T) {
 	}
 }
 
+func TestANewerInstanceIsSentBackOnceInMinLSArrival(t *testing.T) {
+	n := newNetwork(t, 2, 1)
+	p := n.join(Interface{Timers: RFCTimers()}, 0, 1)[0]
+	n.start().converge(time.Minute)
+	n.run(time.Minute)
+	r, key := n.routers[1], wire.LSAKey{Type: wire.LSOpaqueArea, ID: wire.OpaqueID(200, 1), Router: 9}
+	p.say(update(sealed(key, 5, nil)))
+	before := r.Counters().Sent.LinkStateUpdate
+	for range 15 {
+		p.say(update(sealed(key, 4, nil)))
+		n.run(100 * time.Millisecond)
+	}
+	expect(t, "updates in 1.5 s", r.Counters().Sent.LinkStateUpdate-before, 2)
+}
+
 func TestSequenceWraps(t *testing.T) {
 	n := newNetwork(t, 3, 1).chain(Interface{}).start()
 	a, c := n.routers[0], n.routers[2]

@@ -3,6 +3,7 @@ package ospfte
 import (
 	"errors"
 	"fmt"
+	"net/netip"
 	"slices"
 	"time"
 
@@ -60,8 +61,7 @@ func (e *Engine) Receive(now time.Time, d gmpls.Datagram) {
 
 func (e *Engine) admit(i *iface, d gmpls.Datagram, h *wire.Header) bool {
 	looped := h.Router == e.cfg.Router && d.Src == i.addr
-	if i.state == InterfaceDown || !d.Src.Is4() || h.Router == 0 || looped ||
-		d.Dst == wire.AllDRouters() && i.state == InterfaceDROther {
+	if i.state == InterfaceDown || !d.Src.Is4() || h.Router == 0 || looped || !i.listensTo(d.Dst) {
 		return false
 	}
 	var fault *wire.Error
@@ -79,6 +79,12 @@ func (e *Engine) admit(i *iface, d gmpls.Datagram, h *wire.Header) bool {
 		return true
 	}
 	return false
+}
+
+// listensTo keeps out what is routed to another of the host's addresses, which a
+// point-to-point interface would take for its neighbour's.
+func (i *iface) listensTo(dst netip.Addr) bool {
+	return dst == i.addr || dst == wire.AllSPFRouters() || dst == wire.AllDRouters() && i.state >= InterfaceBackup
 }
 
 const (

@@ -100,7 +100,7 @@ func (e *Engine) sendUpdates(i *iface, to netip.Addr, entries []*entry) {
 		if en.batch == e.batch {
 			continue
 		}
-		en.batch = e.batch
+		en.batch, en.sent = e.batch, e.now
 		if len(m.LSAs) > 0 && size+int(en.Length) > i.room() {
 			e.send(i, to, m)
 			m.LSAs, size = m.LSAs[:0], updateLen

@@ -175,7 +175,7 @@ func FuzzReceive(f *testing.F) {
 		}
 		n := newNetwork(t, 2, 1).chain(template).start()
 		n.run(wait + time.Duration(when>>1%12)*hop)
-		n.routers[1].Receive(n.now, gmpls.Datagram{Interface: 1, Src: n.routers[0].ifaces[0].addr, Payload: b})
+		n.routers[1].Receive(n.now, gmpls.Datagram{Interface: 1, Src: n.routers[0].ifaces[0].addr, Dst: wire.AllSPFRouters(), Payload: b})
 		if m, _ := wire.Parse(b); m != nil {
 			if u, ok := m.(*wire.LinkStateUpdate); ok {
 				for k := range u.LSAs {
