@@ -29,7 +29,10 @@ func (t *tables) tryProgram() error {
 
 // Attach implements host.Forwarder. Replacing a filter loses no frame.
 func (t *tables) Attach(port dataplane.PortConfig, ifindex int) error {
-	if err := t.setExit(port, ifindex); err != nil || ifindex == 0 {
+	former := t.exitOf(port.ID)
+	err := t.setExit(port, ifindex)
+	t.detach(former)
+	if err != nil || ifindex == 0 {
 		return err
 	}
 	place, err := host.Ingress(ifindex)
@@ -43,6 +46,21 @@ func (t *tables) Attach(port dataplane.PortConfig, ifindex int) error {
 	defer p.Close()
 	place.Handle = 1
 	return netlink.FilterReplace(&netlink.BpfFilter{FilterAttrs: place, Fd: p.FD(), Name: programName, DirectAction: true})
+}
+
+// detach takes the program off an interface that is no longer any port's. One
+// that was only renamed would go on feeding its former port's lightpaths.
+func (t *tables) detach(ifindex int) {
+	for id := range t.exits {
+		if t.exitOf(id) == ifindex {
+			return
+		}
+	}
+	if ifindex != 0 {
+		place := host.Place(ifindex)
+		place.Handle = 1
+		_ = netlink.FilterDel(&netlink.BpfFilter{FilterAttrs: place, Fd: -1}) // mostly the interface is gone
+	}
 }
 
 // find takes over the maps of a program that is still on one of the ports.

@@ -59,6 +59,9 @@ func (s *kernelSwitch) start(ports []dataplane.PortConfig) error {
 	if err != nil {
 		return err
 	}
+	if len(found) > 0 {
+		s.AwaitEchoes() // or lightpaths that are whole would be signalled dark
+	}
 	// Writing the entries again would break a bridge for a moment, between its
 	// first output and its second.
 	s.tables.adopting.Store(true)

@@ -3,6 +3,8 @@ package kernel_test
 import (
 	"context"
 	"fmt"
+	"runtime"
+	"sync/atomic"
 	"testing"
 
 	"github.com/lightloom/lightloom/dataplane"
@@ -41,6 +43,26 @@ func TestForwardingOutlivesTheDriver(t *testing.T) {
 		}
 		if n := p.Copies(0); n != 0 {
 			t.Fatalf("%d copies crossed with no cross-connect", n)
+		}
+	})
+}
+
+func TestRestartReportsNoLossOfLightOnAHeartbeat(t *testing.T) {
+	judge.InNamespace(t, func(t *testing.T) {
+		p := vethbench.NewPair(t, kernel.Open, true)
+		// On one processor, no echo is read before Open returns unless Open waits.
+		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+		for range 5 {
+			p.Stop(1)
+			var dark atomic.Bool
+			p.Start(1).Watch(func(l dataplane.Light) {
+				if !l.Lit {
+					dark.Store(true)
+				}
+			})
+			if dark.Load() {
+				t.Fatal("a restarted switch took its lit fibre for dark")
+			}
 		}
 	})
 }

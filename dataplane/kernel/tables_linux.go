@@ -144,6 +144,9 @@ func (t *tables) crossConnects() ([]gmpls.CrossConnect, error) {
 	return all, entries.Err()
 }
 
+// exitOf returns the index of a port's interface, or zero.
+func (t *tables) exitOf(id gmpls.InterfaceID) int { return int(t.exits[id] &^ (1 << bareBit) >> 32) }
+
 // setExit points a port's outputs at its interface.
 func (t *tables) setExit(port dataplane.PortConfig, ifindex int) error {
 	t.exits[port.ID] = uint64(ifindex) << 32

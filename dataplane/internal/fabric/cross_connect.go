@@ -1,6 +1,7 @@
 package fabric
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -38,7 +39,7 @@ func (f *Fabric) connect(x gmpls.CrossConnect) error {
 			return err
 		}
 		if err := f.mirror.Select(x); err != nil {
-			return err
+			return errors.Join(err, f.mirror.Feed(x.In, in.outs))
 		}
 	}
 	if from.ID == to.ID {

@@ -17,5 +17,10 @@ func Ingress(ifindex int) (netlink.FilterAttrs, error) {
 	if err != nil && !errors.Is(err, unix.EEXIST) {
 		return netlink.FilterAttrs{}, fmt.Errorf("add a clsact hook, which needs CAP_NET_ADMIN: %w", err)
 	}
-	return netlink.FilterAttrs{LinkIndex: ifindex, Parent: netlink.HANDLE_MIN_INGRESS, Protocol: unix.ETH_P_ALL, Priority: 1}, nil
+	return Place(ifindex), nil
+}
+
+// Place returns the place of a port's filter on an interface.
+func Place(ifindex int) netlink.FilterAttrs {
+	return netlink.FilterAttrs{LinkIndex: ifindex, Parent: netlink.HANDLE_MIN_INGRESS, Protocol: unix.ETH_P_ALL, Priority: 1}
 }

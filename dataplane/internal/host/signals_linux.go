@@ -48,6 +48,27 @@ func (s *Switch) probe(p *port) {
 	s.send(p.ID, oam.Signal{Kind: oam.Probe})
 }
 
+// AwaitEchoes returns once every wire that is probed has answered, or has had as
+// long as it takes to find a wire dark.
+func (s *Switch) AwaitEchoes() {
+	silent := func() bool {
+		s.mu.RLock()
+		defer s.mu.RUnlock()
+		for _, p := range s.ports {
+			if p.Heartbeat && p.link.Running && p.unanswered == probesLost {
+				return true
+			}
+		}
+		return false
+	}
+	const step = time.Millisecond
+	poll := time.NewTicker(step)
+	defer poll.Stop()
+	for left := probesLost * probeEvery; left > 0 && silent(); left -= step {
+		<-poll.C
+	}
+}
+
 func (s *Switch) keepTime() {
 	repeat := time.NewTicker(repeatEvery)
 	defer repeat.Stop()

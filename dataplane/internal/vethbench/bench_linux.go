@@ -133,7 +133,7 @@ func (b *Bench) Mend(from socket) {
 }
 
 // Send implements dataplanetest.Bench, with a full-size frame.
-func (b *Bench) Send(from socket, expected int) []socket {
+func (b *Bench) Send(from socket, expected int) []dataplanetest.Socket {
 	return b.send(from, expected, []byte{0x88, 0xb6}, 1500)
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/lightloom/lightloom/dataplane/dataplanetest"
 	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/internal/judge"
+	"github.com/lightloom/lightloom/internal/netif"
 )
 
 // Run runs the conformance suite, and the cases that only real frames can show.
@@ -19,6 +20,7 @@ func Run(t *testing.T, open Open) {
 	dataplanetest.Run(t, func(t *testing.T) dataplanetest.Bench { return New(t, open) })
 	t.Run("a client's frames pass untouched", func(t *testing.T) { untouched(NewPair(t, open, false)) })
 	t.Run("an interface may vanish and return", func(t *testing.T) { returns(NewPair(t, open, false)) })
+	t.Run("a renamed interface feeds nothing", func(t *testing.T) { renamed(NewPair(t, open, false)) })
 	t.Run("a heartbeat finds a silent cut", func(t *testing.T) { heartbeat(NewPair(t, open, true)) })
 	t.Run("spare ports take cross-connects", func(t *testing.T) { spare(NewPair(t, open, false)) })
 }
@@ -93,6 +95,27 @@ func returns(p Pair) {
 	if n := p.Copies(2); n != 2 {
 		p.t.Errorf("%d copies crossed the new wire", n)
 	}
+}
+
+func renamed(p Pair) {
+	own := name(socket{Port: client})
+	l := p.link(own)
+	rename := func(to string, copies int) {
+		p.must(netlink.LinkSetDown(l))
+		p.must(netlink.LinkSetName(l, to))
+		p.must(netlink.LinkSetUp(l))
+		judge.Eventually(p.t, 10*time.Second, func() error {
+			if !netif.Lookup(to).Running || !netif.Lookup("c"+own).Running {
+				return fmt.Errorf("%s has no carrier", to)
+			}
+			if n := p.Copies(0); n != copies {
+				return fmt.Errorf("%d copies crossed from %s, want %d", n, to, copies)
+			}
+			return nil
+		})
+	}
+	rename("stranger", 0)
+	rename(own, 2)
 }
 
 func heartbeat(p Pair) {
