@@ -7,7 +7,6 @@ import (
 
 	"github.com/lightloom/lightloom/internal/config"
 	"github.com/lightloom/lightloom/internal/pcc"
-	"github.com/lightloom/lightloom/internal/pce/credentials"
 	"github.com/lightloom/lightloom/pcep/client"
 )
 
@@ -33,16 +32,17 @@ func (c *connection) register(cmd *cobra.Command) {
 
 func (c *connection) resolve() (cfg client.Config, err error) {
 	cfg.Servers = pcc.Servers(c.server)
+	var keys config.PCC
 	if c.tls != (config.TLS{}) {
-		if cfg.TLS, err = credentials.TLS(c.tls); err != nil {
-			return cfg, err
-		}
-		cfg.TLS.ServerName = c.serverName
+		keys.TLS = &c.tls
 	} else if c.serverName != "" {
 		return cfg, errors.New("--tls-name needs --tls-ca, --tls-certificate and --tls-key")
 	}
 	if c.md5.File != "" {
-		cfg.MD5Key, err = credentials.MD5(c.md5)
+		keys.MD5 = &c.md5
+	}
+	if err = pcc.Protect(&cfg, keys); cfg.TLS != nil {
+		cfg.TLS.ServerName = c.serverName
 	}
 	return cfg, err
 }

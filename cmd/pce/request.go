@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -26,6 +27,10 @@ type requestFlags struct {
 	channel            int
 	unidirectional     bool
 	timeout            time.Duration
+	wanted             route.Request // what the flags set directly
+	gigabits           float64
+	risks              []uint
+	diverse            string
 }
 
 func request() *cobra.Command {
@@ -46,6 +51,15 @@ func request() *cobra.Command {
 	flags.StringSliceVar(&f.avoid, "avoid", nil, "nodes to keep away from")
 	flags.IntVar(&f.channel, "channel", 0, "the only channel to use (needs --topology)")
 	flags.BoolVar(&f.unidirectional, "unidirectional", false, "need the channel in one direction only")
+	flags.UintSliceVar(&f.risks, "avoid-srlg", nil, "shared-risk groups to keep away from")
+	flags.Float64Var(&f.gigabits, "gbps", 0, "the bandwidth, in Gbit/s")
+	flags.Uint32Var((*uint32)(&f.wanted.Attributes.ExcludeAny), "exclude-colours", 0, "use no link that has any of these, as a bit mask")
+	flags.Uint32Var((*uint32)(&f.wanted.Attributes.IncludeAll), "include-colours", 0, "use only links that have all of these, as a bit mask")
+	flags.BoolVar(&f.wanted.FewestHops, "fewest-hops", false, "count hops in place of the TE metric")
+	flags.IntVar(&f.wanted.MaxHops, "max-hops", 0, "the most hops")
+	flags.Uint64Var(&f.wanted.MaxMetric, "max-metric", 0, "the most TE metric")
+	flags.StringVar(&f.diverse, "diverse", "", "ask for two paths that share no link, node or srlg; several `kinds` may have commas between")
+	cli.MethodFlags(cmd, &f.wanted.Method)
 	flags.DurationVar(&f.timeout, "timeout", 10*time.Second, "how long to wait for the answer")
 	_, _ = cmd.MarkFlagRequired("from"), cmd.MarkFlagRequired("to")
 	return cmd
@@ -62,6 +76,10 @@ func (f *requestFlags) run(cmd *cobra.Command) (err error) {
 	if err != nil {
 		return cli.BadInput(err)
 	}
+	diversity, err := diversityOf(f.diverse)
+	if err != nil {
+		return cli.BadInput(err)
+	}
 	cfg, err := f.resolve()
 	if err != nil {
 		return cli.BadInput(err)
@@ -74,13 +92,36 @@ func (f *requestFlags) run(cmd *cobra.Command) (err error) {
 	defer c.Close()
 	ctx, cancel := context.WithTimeout(cmd.Context(), f.timeout)
 	defer cancel()
-	path, err := c.Compute(ctx, g.Grid, r)
+	paths := make([]route.Path, 1)
+	if f.diverse == "" {
+		paths[0], err = c.Compute(ctx, g.Grid, r)
+	} else {
+		paths, err = c.ComputeSet(ctx, g.Grid, []route.Request{r, r}, diversity)
+	}
 	if errors.Is(err, context.DeadlineExceeded) {
 		return fmt.Errorf("no answer from %s within %s", f.server, f.timeout)
 	} else if err != nil {
 		return fmt.Errorf("%s to %s: %w", g.Name(r.From), g.Name(r.To), err)
 	}
-	return cli.Print(cmd, describe(g, path), printAnswer)
+	if f.diverse == "" {
+		return cli.Print(cmd, describe(g, paths[0]), printAnswer)
+	}
+	return cli.Print(cmd, []answer{describe(g, paths[0]), describe(g, paths[1])}, func(w io.Writer, both []answer) {
+		printAnswer(w, both[0])
+		fmt.Fprintln(w)
+		printAnswer(w, both[1])
+	})
+}
+
+func diversityOf(kinds string) (d route.Diversity, err error) {
+	for _, kind := range strings.FieldsFunc(kinds, func(r rune) bool { return r == ',' }) {
+		set := map[string]*bool{"link": &d.Links, "node": &d.Nodes, "srlg": &d.SRLGs}[kind]
+		if set == nil {
+			return d, fmt.Errorf("--diverse takes link, node and srlg, not %q", kind)
+		}
+		*set = true
+	}
+	return d, nil
 }
 
 func (f *requestFlags) request(g *ted.Graph, oneChannel bool) (route.Request, error) {
@@ -92,7 +133,12 @@ func (f *requestFlags) request(g *ted.Graph, oneChannel bool) (route.Request, er
 		}
 		return ids
 	}
-	r := route.Request{From: find(f.from)[0], To: find(f.to)[0], Through: find(f.through...), Avoid: find(f.avoid...), Unidirectional: f.unidirectional}
+	r := f.wanted
+	r.From, r.To, r.Through, r.Avoid = find(f.from)[0], find(f.to)[0], find(f.through...), find(f.avoid...)
+	r.Unidirectional, r.Bandwidth, faults = f.unidirectional, gmpls.Bandwidth(f.gigabits)*gmpls.Gbps, append(faults, r.Method.Validate())
+	for _, risk := range f.risks {
+		r.AvoidSRLGs = append(r.AvoidSRLGs, gmpls.SRLG(risk))
+	}
 	switch err := errors.Join(faults...); {
 	case err != nil:
 		return r, err
@@ -100,6 +146,8 @@ func (f *requestFlags) request(g *ted.Graph, oneChannel bool) (route.Request, er
 		return r, fmt.Errorf("both ends are at %s", g.Name(r.From))
 	case len(r.Through) > route.MaxThrough:
 		return r, fmt.Errorf("a route can be asked to pass %d nodes, not %d", route.MaxThrough, len(r.Through))
+	case !(f.gigabits >= 0) || r.MaxHops < 0:
+		return r, errors.New("--gbps and --max-hops cannot be negative")
 	case f.timeout <= 0:
 		return r, errors.New("--timeout must be more than zero")
 	case !oneChannel:

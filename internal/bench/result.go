@@ -85,7 +85,9 @@ func (r Result) atMost(limit float64) Result {
 
 func (r Result) ratioAtMost(limit float64) Result { return r.aim(r.Ratio <= limit, "≤ %g ×", limit) }
 
-func (r Result) ratioAtLeast(limit float64) Result { return r.aim(r.Ratio >= limit, "≥ %g ×", limit) }
+func (r Result) ratioAtLeast(limit float64) Result {
+	return r.aim(r.Ratio >= limit, "≥ %g ×", limit)
+}
 
 // quantile returns the value that a share q of the samples do not exceed.
 func quantile[T time.Duration | float64](samples []T, q float64) T {

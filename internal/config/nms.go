@@ -8,7 +8,8 @@ type NMS struct {
 	Version int `json:"version"`
 	API     API `json:"api,omitzero"`
 	// PCE is the host and port of a PCEP server.
-	PCE string `json:"pce,omitempty"`
+	PCE  string `json:"pce,omitempty"`
+	PCEP PCC    `json:"pcep,omitzero"`
 	// PCEAPI is the host and port of that PCE's management API.
 	PCEAPI string `json:"pce_api,omitempty"`
 	// NodeToken opens the APIs of the nodes and the PCE. By default it is the
@@ -29,10 +30,11 @@ type NMSNode struct {
 
 func (n NMS) validate(c *checker) {
 	c.check(yamlfile.At("api", "token"), "the API needs a token", n.API.Token.validate())
+	c.pcc(n.PCE, n.PCEP)
 	for _, a := range []struct {
 		at      yamlfile.Path
 		address string
-	}{{yamlfile.At("api", "listen"), n.API.Listen}, {yamlfile.At("pce"), n.PCE}, {yamlfile.At("pce_api"), n.PCEAPI}} {
+	}{{yamlfile.At("api", "listen"), n.API.Listen}, {yamlfile.At("pce_api"), n.PCEAPI}} {
 		if a.address != "" {
 			c.address(a.at, a.address)
 		}

@@ -23,10 +23,12 @@ type OCC struct {
 	Fibres  []Fibre  `json:"fibres,omitempty"`
 	Clients []Client `json:"clients,omitempty"`
 	LMP     LMP      `json:"lmp,omitzero"`
-	Routing Routing  `json:"routing,omitempty"`
-	// PCE is a host and a port. With none, the node uses one that OSPF announces.
-	PCE string `json:"pce,omitempty"`
-	API API    `json:"api,omitzero"`
+	Routing Routing  `json:"computed_by,omitempty"`
+	RWA     RWA      `json:"rwa,omitzero"`
+	// PCE is a host and a port, or several with commas between. With none, the node uses one that OSPF announces.
+	PCE  string `json:"pce,omitempty"`
+	PCEP PCC    `json:"pcep,omitzero"`
+	API  API    `json:"api,omitzero"`
 	// Store is the file that keeps the LSPs which start here. With none they
 	// are forgotten on a restart.
 	Store string   `json:"store,omitempty"`
@@ -165,9 +167,8 @@ func (o OCC) Ports() []dataplane.PortConfig {
 func (o OCC) validate(c *checker) {
 	c.router(o.Router)
 	c.api(o.API)
-	if o.PCE != "" {
-		c.address(yamlfile.At("pce"), o.PCE)
-	}
+	c.pcc(o.PCE, o.PCEP)
+	c.check(yamlfile.At("rwa"), "rwa", o.RWA.Validate())
 	if o.AddDrop != nil && (*o.AddDrop < len(o.Clients) || *o.AddDrop > MaxAddDrop) {
 		c.failf(yamlfile.At("add_drop"), "add_drop is %d, and must be from %d (the number of clients) to %d", *o.AddDrop, len(o.Clients), MaxAddDrop)
 	}
@@ -212,3 +213,7 @@ func (f Fibre) Advertisement(local, remote gmpls.LinkID) gmpls.TELink {
 		Protection: f.Protection.Resolve(), Colours: f.Colours, SRLGs: f.SRLGs, Fibre: f.Fibre(),
 	}
 }
+
+// ChannelRate is what a channel counts for in a link's bandwidth, which RFC 3630
+// wants and a transparent network has no use for.
+const ChannelRate = 10 * gmpls.Gbps

@@ -20,6 +20,7 @@ type PCE struct {
 	Listen string `json:"listen,omitempty"`
 	// Announce is the address that OSPF gives to nodes that know of no PCE.
 	Announce netip.Addr `json:"announce,omitzero"`
+	RWA      RWA        `json:"rwa,omitzero"`
 	PCEP     PCEP       `json:"pcep,omitzero"`
 	API      API        `json:"api,omitzero"`
 	Log      LogLevel   `json:"log,omitempty"`
@@ -28,6 +29,7 @@ type PCE struct {
 func (p PCE) validate(c *checker) {
 	c.api(p.API)
 	p.PCEP.validate(c)
+	c.check(yamlfile.At("rwa"), "rwa", p.RWA.Validate())
 	if p.Listen != "" {
 		c.address(yamlfile.At("listen"), p.Listen)
 	}

@@ -49,7 +49,7 @@ func (d Duration) MarshalText() ([]byte, error) { return []byte(time.Duration(d)
 
 // UnmarshalText implements encoding.TextUnmarshaler.
 func (d *Duration) UnmarshalText(text []byte) error {
-	v, err := time.ParseDuration(string(text))
+	v, err := time.ParseDuration(strings.Replace(string(text), "off", "0", 1))
 	if err != nil || v < 0 {
 		return fmt.Errorf("%q is not a time such as 150ms or 2s", text)
 	}

@@ -61,6 +61,7 @@ func (l *Lab) check(doc yamlfile.Document) error {
 	c := &checker{Lab: l, doc: doc, nodes: map[string]Node{}}
 	c.check(yamlfile.At("name"), "name", config.CheckName(l.Name))
 	c.check(yamlfile.At("ospf"), "ospf", config.OSPFInterface{Auth: l.OSPF.Auth}.Validate())
+	c.check(yamlfile.At("rwa"), "rwa", l.RWA.Validate())
 	c.checkNodes()
 	c.checkLinks()
 	c.checkHosts()

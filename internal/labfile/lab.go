@@ -22,6 +22,7 @@ type Lab struct {
 	Grid     config.Grid        `json:"grid,omitzero"`
 	Control  Control            `json:"control,omitempty"`
 	OSPF     OSPF               `json:"ospf,omitzero"`
+	RWA      config.RWA         `json:"rwa,omitzero"`
 	Defaults Node               `json:"defaults,omitzero"`
 	Nodes    yamlfile.Map[Node] `json:"nodes"`
 	Links    []Link             `json:"links"`
@@ -60,7 +61,7 @@ type Node struct {
 	Grid    *config.Grid    `json:"grid,omitempty"`
 	Driver  config.Driver   `json:"driver,omitempty"`
 	LMP     config.LMPMode  `json:"lmp,omitempty"`
-	Routing config.Routing  `json:"routing,omitempty"`
+	Routing config.Routing  `json:"computed_by,omitempty"`
 	Log     config.LogLevel `json:"log,omitempty"`
 }
 

@@ -7,13 +7,10 @@ import (
 	"time"
 
 	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/internal/config"
 	"github.com/lightloom/lightloom/internal/node/routing"
 	"github.com/lightloom/lightloom/internal/nodeapi"
 )
-
-// channelRate is what a channel counts for in a link's bandwidth, which RFC 3630
-// wants and a transparent network has no use for.
-const channelRate = 10 * gmpls.Gbps
 
 // gatherTime is how long a change of bookings waits before it is advertised.
 // The set-up that caused it is then not slowed by the flooding, and a burst of
@@ -67,16 +64,16 @@ func (n *Node) advertiseLink(now time.Time, l *link) {
 		}
 		usable := n.grid.All().Minus(p.Unavailable)
 		carried = carried.Union(usable)
-		te.MaxBandwidth += channelRate * gmpls.Bandwidth(usable.Len())
+		te.MaxBandwidth += config.ChannelRate * gmpls.Bandwidth(usable.Len())
 		if l.state == nodeapi.LinkUp {
-			te.Unreserved[0] += channelRate * gmpls.Bandwidth(n.freeOn(p).Len())
+			te.Unreserved[0] += config.ChannelRate * gmpls.Bandwidth(n.freeOn(p).Len())
 		}
 	}
 	if te.MaxReservable = te.MaxBandwidth; carried != n.grid.All() {
 		te.Restricted = carried
 	}
 	for priority := range gmpls.Priorities {
-		te.Unreserved[priority], te.MaxLSP[priority] = te.Unreserved[0], min(te.Unreserved[0], channelRate)
+		te.Unreserved[priority], te.MaxLSP[priority] = te.Unreserved[0], min(te.Unreserved[0], config.ChannelRate)
 	}
 	if err := n.ospf.Advertise(now, te); err != nil {
 		n.notef(routing.Trouble, "ospf", "cannot advertise link %d: %v", l.id, err)

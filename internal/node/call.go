@@ -1,6 +1,7 @@
 package node
 
 import (
+	"errors"
 	"fmt"
 	"reflect"
 	"slices"
@@ -38,6 +39,7 @@ const (
 // are tried for it. Once acknowledged, it lasts until it is deleted.
 type call struct {
 	Record
+	id           uint32 // for the PCE
 	phase        phase
 	acknowledged bool
 	// problem is why the last try failed.
@@ -48,6 +50,8 @@ type call struct {
 	writes  int        // that the store has yet to confirm
 	asked   time.Time
 	refused gmpls.ChannelSet // by nodes that knew better than the TED
+	// ordered is a route that the PCE has given, and that is yet to work.
+	ordered gmpls.Route
 	tries   int
 	waits   int
 
@@ -57,14 +61,25 @@ type call struct {
 type calls struct {
 	byName map[string]*call
 	byKey  map[rsvpte.Key]*call
+	byID   map[uint32]*call
+	lastID uint32
 	timers timer.Queue[*call]
+	stolen uint64
+}
+
+func (cs *calls) add(c *call) {
+	const ids = 1<<20 - 2 // a PLSP-ID has 20 bits, and is neither all zeros nor all ones
+	for cs.lastID = cs.lastID%ids + 1; cs.byID[cs.lastID] != nil; {
+		cs.lastID = cs.lastID%ids + 1
+	}
+	c.id, cs.byID[cs.lastID], cs.byName[c.Request.Name] = cs.lastID, c, c
 }
 
 func (cs *calls) start(now time.Time, records []Record) {
-	cs.byName, cs.byKey = map[string]*call{}, map[rsvpte.Key]*call{}
+	cs.byName, cs.byKey, cs.byID = map[string]*call{}, map[rsvpte.Key]*call{}, map[uint32]*call{}
 	for _, r := range records {
 		c := &call{Record: r, phase: resuming, acknowledged: true, problem: refusal(nodeapi.NoRoute, "the node has restarted, and LMP has yet to find the first link")}
-		cs.byName[r.Request.Name] = c
+		cs.add(c)
 		cs.timers.Set(c, now.Add(recoveryTime))
 	}
 }
@@ -76,31 +91,38 @@ func refusal(cause nodeapi.Cause, format string, args ...any) *nodeapi.Error {
 // Create asks for a lightpath. Its Reply comes when traffic can flow and the
 // request is on disk, or when nothing is left of the attempt at this node.
 func (n *Node) Create(now time.Time, ticket Ticket, r nodeapi.Request) {
+	if c := n.admit(ticket, r); c != nil {
+		n.compute(now, c)
+	}
+}
+
+// admit returns a new call for a request, unless it has dealt with it otherwise.
+func (n *Node) admit(ticket Ticket, r nodeapi.Request) *call {
 	r.Through, r.Avoid = nilIfEmpty(r.Through), nilIfEmpty(r.Avoid)
 	c, err := n.calls.byName[r.Name], n.checkRequest(r)
 	switch {
 	case err != nil:
 	case c == nil:
 		c = &call{Record: Record{Request: r}, creators: []Ticket{ticket}}
-		n.calls.byName[r.Name] = c
-		n.compute(now, c)
-		return
+		n.calls.add(c)
+		return c
 	case c.phase == ending:
 		err = refusal(nodeapi.Refused, "an LSP called %q is still being removed", r.Name)
 	case !reflect.DeepEqual(c.Request, r):
 		err = refusal(nodeapi.NameTaken, "there is another LSP called %q already", r.Name)
 	case !c.acknowledged:
 		c.creators = append(c.creators, ticket)
-		return
+		return nil
 	default:
 		lsp := n.describe(c)
 		if lsp.State == nodeapi.Up {
 			n.out.Replies = append(n.out.Replies, Reply{Ticket: ticket, LSP: lsp})
-			return
+			return nil
 		}
 		err = refusal(nodeapi.Refused, "LSP %q exists, and is %s: %s", r.Name, lsp.State, lsp.Reason)
 	}
 	n.out.Replies = append(n.out.Replies, Reply{Ticket: ticket, Err: err})
+	return nil
 }
 
 func nilIfEmpty(ids []gmpls.RouterID) []gmpls.RouterID {
@@ -111,7 +133,7 @@ func nilIfEmpty(ids []gmpls.RouterID) []gmpls.RouterID {
 }
 
 func (n *Node) checkRequest(r nodeapi.Request) *nodeapi.Error {
-	if err := config.CheckName(r.Name); err != nil {
+	if err := errors.Join(config.CheckName(r.Name), r.Method.Validate()); err != nil {
 		return refusal(nodeapi.BadRequest, "%v", err)
 	}
 	switch {
@@ -166,6 +188,8 @@ func (n *Node) finish(c *call) {
 		return
 	}
 	delete(n.calls.byName, c.Request.Name)
+	delete(n.calls.byID, c.id)
+	n.out.Reports = append(n.out.Reports, Report{LSP: n.describe(c), Removed: true})
 	n.reply(&c.creators, Reply{Err: c.problem})
 	n.reply(&c.deleters, Reply{LSP: n.describe(c)})
 }
@@ -201,5 +225,6 @@ func (n *Node) Written(now time.Time, w Write, err error) {
 	default:
 		c.phase, c.acknowledged = established, true
 		n.reply(&c.creators, Reply{LSP: n.describe(c)})
+		n.report(c)
 	}
 }

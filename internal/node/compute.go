@@ -45,11 +45,8 @@ func (n *Node) discoverPCE(event ospfte.Event) {
 func (n *Node) SetPCEUp(up bool) { n.pce.up = up }
 
 func (n *Node) question(c *call) route.Request {
-	r := c.Request
-	q := route.Request{From: n.cfg.RouterID, To: r.To, Unidirectional: r.Unidirectional, Through: r.Through, Avoid: r.Avoid, Forbidden: c.refused}
-	if r.Channel != nil {
-		q.Forbidden = q.Forbidden.Union(n.grid.All().Without(*r.Channel))
-	}
+	q := c.Request.Question(n.cfg.RouterID, n.grid)
+	q.Forbidden = q.Forbidden.Union(c.refused)
 	return q
 }
 
@@ -65,11 +62,13 @@ func (n *Node) compute(now time.Time, c *call) {
 	}
 	n.pce.last++
 	n.pce.asking[n.pce.last] = c
-	n.out.Queries = append(n.out.Queries, Query{ID: n.pce.last, Request: n.question(c)})
+	n.out.Queries = append(n.out.Queries, Query{ID: n.pce.last, Name: c.Request.Name, Request: n.question(c)})
 }
 
 func (n *Node) computeHere(now time.Time, c *call) {
-	path, err := n.pce.finder.Find(n.ospf.TED.Snapshot(), n.question(c))
+	q := n.question(c)
+	q.Method, q.MinOSNR = q.Method.Or(n.cfg.RWA.Method), n.cfg.RWA.MinOSNR
+	path, err := n.pce.finder.Find(n.ospf.TED.Snapshot(), q)
 	n.routed(now, c, byHeadEnd, path.Route, err)
 }
 

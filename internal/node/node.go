@@ -65,6 +65,7 @@ func New(now time.Time, cfg Config) (*Node, error) {
 		moved: map[gmpls.InterfaceID]lmp.PortMoved{},
 	}
 	n.cfg.Control, n.cfg.Fibres = nil, nil
+	n.pce.finder.Rand = cfg.Rand
 	n.device.start(now, cfg.Found)
 	if err := n.startEngines(now, cfg); err != nil {
 		return nil, err

@@ -23,6 +23,8 @@ type Output struct {
 	PCE     string
 	Queries []Query
 	Replies []Reply
+	// Reports are for the PCE: the LSPs from here that have changed.
+	Reports []Report
 	Notes   []Note
 }
 
@@ -86,6 +88,7 @@ type Record struct {
 	Route      []nodeapi.Hop     `json:"route"`
 	FromPort   gmpls.InterfaceID `json:"from_port"`
 	ToPort     gmpls.InterfaceID `json:"to_port"`
+	Initiated  bool              `json:"initiated,omitempty"`
 	ComputedBy string            `json:"computed_by"`
 	ComputeMs  float64           `json:"compute_ms"`
 	SetupMs    float64           `json:"setup_ms"`
@@ -96,7 +99,9 @@ type QueryID uint64
 
 // Query is a question for the PCE. It is answered with Computed, in bounded time.
 type Query struct {
-	ID      QueryID
+	ID QueryID
+	// Name is that of the LSP that will be signalled.
+	Name    string
 	Request route.Request
 }
 
@@ -108,6 +113,12 @@ type Reply struct {
 	Ticket Ticket
 	LSP    nodeapi.LSP
 	Err    *nodeapi.Error
+}
+
+// Report is news of an LSP.
+type Report struct {
+	nodeapi.LSP
+	Removed bool
 }
 
 // Note is a line for the log. Its text is made only if it is wanted.

@@ -9,7 +9,6 @@ import (
 	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/internal/node/routing"
 	"github.com/lightloom/lightloom/internal/nodeapi"
-	"github.com/lightloom/lightloom/internal/route"
 	"github.com/lightloom/lightloom/rsvpte"
 )
 
@@ -30,29 +29,16 @@ const (
 // routed goes on with a call whose route has been computed, or has not.
 func (n *Node) routed(now time.Time, c *call, by string, found gmpls.Route, err error) {
 	if err != nil {
-		n.failed(now, c, n.blocked(c, err), true)
+		n.failed(now, c, nodeapi.Blocked(err, n.cfg.Name, n.TED().Name(c.Request.To), c.Request.Channel), true)
 		return
 	}
 	c.ComputedBy, c.ComputeMs, c.SetupMs = by, milliseconds(now.Sub(c.asked)), 0
 	n.signal(now, c, rsvpte.Request{Route: found, IngressPort: c.Request.FromPort, EgressPort: c.Request.ToPort})
 }
 
-func (n *Node) blocked(c *call, err error) *nodeapi.Error {
-	from, to := n.cfg.Name, n.ospf.TED.Snapshot().Name(c.Request.To)
-	switch {
-	case errors.Is(err, route.NoChannel) && c.Request.Channel != nil:
-		return refusal(nodeapi.NoChannel, "no common channel: no route from %s to %s has channel %d free", from, to, *c.Request.Channel)
-	case errors.Is(err, route.NoChannel):
-		return refusal(nodeapi.NoChannel, "no common channel: no route from %s to %s has one channel free on all its links", from, to)
-	case errors.Is(err, route.NoRoute):
-		return refusal(nodeapi.NoRoute, "no route from %s to %s", from, to)
-	}
-	return refusal(nodeapi.NoRoute, "no route from %s to %s: %v", from, to, err)
-}
-
 func (n *Node) signal(now time.Time, c *call, r rsvpte.Request) {
 	r.Name, r.Unidirectional = c.Request.Name, c.Request.Unidirectional
-	c.phase, c.Route = signalling, n.hops(r.Route)
+	c.phase, c.Route = signalling, nodeapi.HopsOf(n.grid, r.Route)
 	key, err := n.rsvp.Setup(now, r)
 	if failure, ok := errors.AsType[rsvpte.Failure](err); ok {
 		n.refused(now, c, failure)
@@ -64,15 +50,6 @@ func (n *Node) signal(now time.Time, c *call, r rsvpte.Request) {
 	}
 }
 
-func (n *Node) hops(r gmpls.Route) []nodeapi.Hop {
-	hops := make([]nodeapi.Hop, len(r.Hops))
-	for i, h := range r.Hops {
-		hops[i].Link = h.Link
-		hops[i].Channel, _ = n.grid.Channel(h.Label)
-	}
-	return hops
-}
-
 // resumeOver signals again, as they were before the restart, the LSPs that
 // leave by a link. The nodes downstream take that for a refresh.
 func (n *Node) resumeOver(now time.Time, link gmpls.InterfaceID) {
@@ -81,10 +58,7 @@ func (n *Node) resumeOver(now time.Time, link gmpls.InterfaceID) {
 		if c.phase != resuming || len(c.Route) == 0 || c.Route[0].Link.Interface != link {
 			continue
 		}
-		r := rsvpte.Request{Route: gmpls.Route{To: c.Request.To}, IngressPort: c.FromPort, EgressPort: c.Request.ToPort, Resume: c.Owner}
-		for _, h := range c.Route {
-			r.Route.Hops = append(r.Route.Hops, gmpls.Hop{Link: h.Link, Label: n.grid.Label(h.Channel)})
-		}
+		r := rsvpte.Request{Route: nodeapi.RouteOf(n.grid, c.Route, c.Request.To), IngressPort: c.FromPort, EgressPort: c.Request.ToPort, Resume: c.Owner}
 		n.calls.timers.Stop(c)
 		n.signal(now, c, r)
 	}
@@ -112,6 +86,10 @@ func (n *Node) signalled(now time.Time, event rsvpte.Event) {
 		if c := wanted(e.Key); c != nil {
 			n.failed(now, c, n.explain(e.Failure), false)
 		}
+	case rsvpte.Impaired:
+		n.report(wanted(e.Key))
+	case rsvpte.Restored:
+		n.report(wanted(e.Key))
 	case rsvpte.Removed:
 		c := n.calls.byKey[e.Key]
 		delete(n.calls.byKey, e.Key)
@@ -123,9 +101,10 @@ func (n *Node) signalled(now time.Time, event rsvpte.Event) {
 func (n *Node) up(c *call, e rsvpte.Up) {
 	status, _ := n.rsvp.LSP(e.Key)
 	c.phase, c.problem, c.refused, c.tries, c.waits = storing, nil, gmpls.ChannelSet{}, 0, 0
+	c.ordered = gmpls.Route{}
 	c.Owner, c.FromPort, c.ToPort = rsvpte.Owner{Key: e.Key, LSP: status.LSP}, e.IngressPort, e.EgressPort
 	if len(e.Route.Hops) == len(c.Route) {
-		c.Route = n.hops(e.Route)
+		c.Route = nodeapi.HopsOf(n.grid, e.Route)
 	}
 	if c.SetupMs == 0 {
 		c.SetupMs = milliseconds(e.Took)
@@ -135,7 +114,10 @@ func (n *Node) up(c *call, e rsvpte.Up) {
 
 // refused goes on with a call whose set-up has failed.
 func (n *Node) refused(now time.Time, c *call, f rsvpte.Failure) {
-	if c.tries++; f.Cause != rsvpte.ChannelTaken || c.tries >= maxTries || len(c.Route) == 0 {
+	if f.Cause == rsvpte.ChannelTaken {
+		n.calls.stolen++
+	}
+	if c.tries++; f.Cause != rsvpte.ChannelTaken || len(c.ordered.Hops) > 0 || c.tries >= maxTries || len(c.Route) == 0 {
 		n.failed(now, c, n.explain(f), f.Cause == rsvpte.BadRoute)
 		return
 	}
@@ -175,13 +157,21 @@ func (n *Node) failed(now time.Time, c *call, reason *nodeapi.Error, stale bool)
 		return
 	}
 	c.phase, c.problem, c.key, c.refused, c.tries = pausing, reason, rsvpte.Key{}, gmpls.ChannelSet{}, 0
-	c.waits++
+	if c.waits++; c.acknowledged && (len(c.ordered.Hops) == 0 || c.waits > maxWaits) {
+		c.ordered = gmpls.Route{}
+		n.reply(&c.creators, Reply{Err: reason})
+		n.report(c)
+	}
 	n.calls.timers.Set(c, now.Add(pause))
 }
 
 func (n *Node) tickCalls(now time.Time) {
 	for c, due := n.calls.timers.Pop(now); due; c, due = n.calls.timers.Pop(now) {
-		n.compute(now, c)
+		if len(c.ordered.Hops) > 0 {
+			n.obey(now, c, c.ordered)
+		} else {
+			n.compute(now, c)
+		}
 	}
 }
 

@@ -19,6 +19,7 @@ import (
 func (n *Node) Status() nodeapi.Status {
 	s := n.ospf.Summary(n.cfg.Name)
 	s.AddDrop, s.PCE, s.PCEUp = n.ledger.AddDrop(), n.pce.address, n.pce.up
+	s.StolenLambdas = n.calls.stolen
 	s.Malformed["lmp"], s.Malformed["rsvp"] = n.lmp.Counters().Malformed, n.rsvp.Counters().Malformed
 	for _, c := range n.cfg.Clients {
 		s.Clients = append(s.Clients, nodeapi.Client{Name: c.Name, Port: c.ID})
@@ -152,6 +153,7 @@ func (n *Node) describe(c *call) nodeapi.LSP {
 	status, _ := n.rsvp.LSP(c.key)
 	lsp := describeLSP(status)
 	lsp.Name, lsp.Role, lsp.Head, lsp.Tail, lsp.Request = c.Request.Name, nodeapi.Head, n.cfg.RouterID, c.Request.To, new(c.Request)
+	lsp.ID, lsp.Initiated = c.id, c.Initiated
 	lsp.ComputedBy, lsp.ComputeMs, lsp.SetupMs = c.ComputedBy, c.ComputeMs, c.SetupMs
 	if c.phase != pausing && c.phase != computing {
 		lsp.Route = c.Route

@@ -1,6 +1,9 @@
 package nodeapi
 
-import "github.com/lightloom/lightloom/gmpls"
+import (
+	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/internal/route"
+)
 
 // Request asks a head end for a lightpath. Asking again for one that the node
 // has, under the same name, gives that one.
@@ -14,6 +17,16 @@ type Request struct {
 	Through        []gmpls.RouterID  `json:"through,omitempty"`
 	Avoid          []gmpls.RouterID  `json:"avoid,omitempty"`
 	Channel        *gmpls.Channel    `json:"channel,omitempty"`
+	Method         route.Method      `json:"method,omitzero"`
+}
+
+// Question returns the request as one for a route, from a head end on a grid.
+func (r Request) Question(from gmpls.RouterID, grid gmpls.Grid) route.Request {
+	q := route.Request{From: from, To: r.To, Unidirectional: r.Unidirectional, Through: r.Through, Avoid: r.Avoid, Method: r.Method}
+	if r.Channel != nil {
+		q.Forbidden = grid.All().Without(*r.Channel)
+	}
+	return q
 }
 
 // Role is a node's place on an LSP.
@@ -53,6 +66,9 @@ type LSP struct {
 	// Only the head end has the rest.
 	Request *Request `json:"request,omitempty"`
 	Route   []Hop    `json:"route,omitempty"`
+	// ID is its PLSP-ID in PCEP, and Initiated says that a PCE asked for it.
+	ID        uint32 `json:"plsp_id,omitempty"`
+	Initiated bool   `json:"initiated,omitempty"`
 	// ComputedBy is "pce" or "head-end".
 	ComputedBy string `json:"computed_by,omitempty"`
 	// ComputeMs is the time to get the route, and SetupMs the time from the
@@ -65,6 +81,27 @@ type LSP struct {
 type Hop struct {
 	Link    gmpls.LinkID  `json:"link"`
 	Channel gmpls.Channel `json:"channel"`
+	// Regenerated says that the upstream node regenerates the signal.
+	Regenerated bool `json:"regenerated,omitempty"`
+}
+
+// HopsOf returns a route's hops, with channels in place of labels.
+func HopsOf(grid gmpls.Grid, r gmpls.Route) []Hop {
+	hops := make([]Hop, len(r.Hops))
+	for i, h := range r.Hops {
+		hops[i].Link, hops[i].Regenerated = h.Link, h.Regenerated
+		hops[i].Channel, _ = grid.Channel(h.Label)
+	}
+	return hops
+}
+
+// RouteOf undoes HopsOf.
+func RouteOf(grid gmpls.Grid, hops []Hop, to gmpls.RouterID) gmpls.Route {
+	r := gmpls.Route{To: to}
+	for _, h := range hops {
+		r.Hops = append(r.Hops, gmpls.Hop{Link: h.Link, Label: grid.Label(h.Channel), Regenerated: h.Regenerated})
+	}
+	return r
 }
 
 // Cause is the kind of a refusal, for programs.

@@ -48,6 +48,8 @@ type Status struct {
 	// has a session there.
 	PCE   string `json:"pce,omitempty"`
 	PCEUp bool   `json:"pce_up"`
+	// StolenLambdas counts the set-ups from here that found their channel taken.
+	StolenLambdas uint64 `json:"stolen_lambdas"`
 	// Malformed counts the packets that were dropped as such, by protocol.
 	Malformed map[string]uint64 `json:"malformed"`
 	// Overflows counts the packets that were dropped because a queue was full.

@@ -120,9 +120,7 @@ func read[T any](list func(context.Context) ([]T, error)) http.Handler {
 
 func (d *daemon) request(ctx context.Context, start func(time.Time, node.Ticket)) (nodeapi.LSP, error) {
 	reply, err := controlnet.Await(ctx, d.network, func(now time.Time, answer chan<- node.Reply) {
-		d.ticket++
-		d.waiting[d.ticket] = answer
-		start(now, d.ticket)
+		start(now, d.expect(func(r node.Reply) { answer <- r }))
 	})
 	if err == nil && reply.Err != nil {
 		err = reply.Err

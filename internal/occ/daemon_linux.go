@@ -21,6 +21,8 @@ import (
 	"github.com/lightloom/lightloom/internal/mailbox"
 	"github.com/lightloom/lightloom/internal/node"
 	"github.com/lightloom/lightloom/internal/occ/store"
+	"github.com/lightloom/lightloom/internal/pcc"
+	"github.com/lightloom/lightloom/pcep/client"
 )
 
 type daemon struct {
@@ -38,7 +40,7 @@ type daemon struct {
 	// Only the loop uses these.
 	pce     pceSession
 	ticket  node.Ticket
-	waiting map[node.Ticket]chan<- node.Reply
+	waiting map[node.Ticket]func(node.Reply)
 }
 
 // Run runs the controller that the file at path configures, until ctx ends.
@@ -53,7 +55,7 @@ func Run(ctx context.Context, path string) error {
 	}
 	tune()
 	d := &daemon{
-		log: cli.Logger(os.Stderr, cfg.Log), waiting: map[node.Ticket]chan<- node.Reply{},
+		log: cli.Logger(os.Stderr, cfg.Log), waiting: map[node.Ticket]func(node.Reply){},
 		operations: mailbox.New[node.Operation](), writes: mailbox.New[node.Write](),
 	}
 	err = d.run(ctx, cfg, func(ctx context.Context) { d.followFile(ctx, path, cfg, reloads) })
@@ -71,6 +73,10 @@ func (d *daemon) run(ctx context.Context, cfg config.OCC, beside func(context.Co
 		return err
 	}
 	defer api.close()
+	if err := pcc.Protect(new(client.Config), cfg.PCEP); err != nil {
+		return cli.BadInput(err)
+	}
+	d.pce.settings = pcc.Settings{PCC: cfg.PCEP, Log: d.log, Head: cfg.RouterID}
 	start := node.Config{OCC: cfg, Secret: config.Secret.Read, Rand: rand.New(rand.NewPCG(rand.Uint64(), rand.Uint64()))}
 	if cfg.Store != "" {
 		if d.store, start.Records, err = store.Open(cfg.Store); err != nil {
@@ -142,13 +148,23 @@ func (d *daemon) Settle(now time.Time) time.Time {
 		d.askPCE(q)
 	}
 	for _, r := range out.Replies {
-		d.waiting[r.Ticket] <- r
+		d.waiting[r.Ticket](r)
 		delete(d.waiting, r.Ticket)
+	}
+	for _, r := range out.Reports {
+		d.report(r, 0, false)
 	}
 	for _, note := range out.Notes {
 		controlnet.Log(d.log, note)
 	}
 	return d.Deadline()
+}
+
+// expect returns the ticket of a request whose reply goes to done.
+func (d *daemon) expect(done func(node.Reply)) node.Ticket {
+	d.ticket++
+	d.waiting[d.ticket] = done
+	return d.ticket
 }
 
 func (d *daemon) write(writes []node.Write) {

@@ -4,40 +4,93 @@ import (
 	"context"
 	"time"
 
+	"go.uber.org/zap"
+
 	"github.com/lightloom/lightloom/internal/node"
+	"github.com/lightloom/lightloom/internal/nodeapi"
 	"github.com/lightloom/lightloom/internal/pcc"
+	"github.com/lightloom/lightloom/internal/pce/translate"
+	"github.com/lightloom/lightloom/pcep/wire"
 )
 
 // pceTimeout is how long a node waits for the PCE before it computes by itself.
 const pceTimeout = 2 * time.Second
 
-type pceSession struct{ *pcc.Client }
+type pceSession struct {
+	settings pcc.Settings
+	client   *pcc.Client
+	up       bool
+}
 
 func (s pceSession) close() {
-	if s.Client != nil {
-		s.Close()
+	if s.client != nil {
+		s.client.Close()
 	}
 }
 
 func (d *daemon) connectPCE(address string) {
 	d.workers.Go(d.pce.close)
 	var client *pcc.Client
-	client = pcc.New(address, d.log, func(up bool) {
-		d.network.Do(func(time.Time) {
-			if d.pce.Client == client {
-				d.SetPCEUp(up)
+	inLoop := func(call func(time.Time)) {
+		d.network.Do(func(now time.Time) {
+			if d.pce.client == client {
+				call(now)
 			}
 		})
-	})
-	d.pce = pceSession{client}
+	}
+	s := d.pce.settings
+	s.Address = address
+	s.State = func(up bool) { inLoop(func(time.Time) { d.sessionChanged(up) }) }
+	s.Obey = func(m wire.Message) { inLoop(func(now time.Time) { d.obey(now, m) }) }
+	client, err := pcc.New(s)
+	if err != nil {
+		client = nil
+		d.log.Error("cannot use the PCE", zap.Error(err))
+	}
+	d.pce.client, d.pce.up = client, false
+}
+
+// sessionChanged synchronises a new session (RFC 8231, section 5.6).
+func (d *daemon) sessionChanged(up bool) {
+	d.pce.up = up
+	if d.SetPCEUp(up); up {
+		for _, r := range d.Reports() {
+			d.report(r, 0, true)
+		}
+		d.tell(&wire.PCRpt{Objects: translate.Report{}.Objects()})
+	}
+}
+
+func (d *daemon) tell(m wire.Message) {
+	if !d.pce.up {
+		return
+	}
+	if err := d.pce.client.Send(m); err != nil {
+		d.log.Warn("the PCE has missed a report", zap.Error(err))
+	}
+}
+
+// report delegates every LSP.
+func (d *daemon) report(r node.Report, answering wire.SRPID, sync bool) {
+	report := translate.Report{
+		SRP: answering, ID: wire.PLSPID(r.ID), Name: r.Name, Head: r.Head, Tail: r.Tail, Tunnel: r.Tunnel, Route: nodeapi.RouteOf(d.Grid(), r.Route, r.Tail),
+		Ends: translate.Ends{FromPort: r.Request.FromPort, ToPort: r.Request.ToPort, OneWay: r.Request.Unidirectional},
+		Sync: sync, Removed: r.Removed, Delegated: true, Initiated: r.Initiated,
+	}
+	if r.State == nodeapi.Up {
+		report.State = wire.LSPUp
+	} else if r.State == nodeapi.SettingUp {
+		report.State = wire.LSPGoingUp
+	}
+	d.tell(&wire.PCRpt{Objects: report.Objects()})
 }
 
 func (d *daemon) askPCE(q node.Query) {
-	client, grid := d.pce.Client, d.Grid()
+	client, grid := d.pce.client, d.Grid()
 	d.workers.Go(func() {
 		ctx, cancel := context.WithTimeout(context.Background(), pceTimeout)
 		defer cancel()
-		path, err := client.Compute(ctx, grid, q.Request)
+		path, err := client.Reserve(ctx, grid, q.Request, q.Name)
 		d.network.Do(func(now time.Time) { d.Computed(now, q.ID, path.Route, err) })
 	})
 }

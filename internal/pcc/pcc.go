@@ -4,11 +4,14 @@ package pcc
 
 import (
 	"context"
+	"crypto/rand"
 	"strings"
 
 	"go.uber.org/zap"
 
 	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/internal/config"
+	"github.com/lightloom/lightloom/internal/pce/credentials"
 	"github.com/lightloom/lightloom/internal/pce/translate"
 	"github.com/lightloom/lightloom/internal/route"
 	"github.com/lightloom/lightloom/pcep"
@@ -19,43 +22,77 @@ import (
 // Client is safe for concurrent use.
 type Client struct {
 	client *client.Client
-	// unusable says why there is no client.
-	unusable error
+	orders orders
 }
 
-// New keeps a session with the PCE at an address or DNS name, or with one of
-// several that commas separate. It never blocks. Unless state is nil, it is
-// called, from another goroutine, each time the session comes or goes; it must
-// not block.
-func New(address string, log *zap.Logger, state func(up bool)) *Client {
-	up, lastTrouble := false, map[string]string{}
-	c, err := With(client.Config{Servers: Servers(address), OnEvent: func(server string, event pcep.Event) {
+// Settings say which PCE to keep a session with, and in what role.
+type Settings struct {
+	// Address is an address or a DNS name, or several that commas separate.
+	Address string
+	config.PCC
+	Log *zap.Logger
+	// State, unless nil, is called each time the session comes or goes.
+	State func(up bool)
+	// Head, unless zero, is the router whose LSPs the client reports, and Obey
+	// then gets the PCE's orders. Otherwise the client is one that gives orders.
+	Head gmpls.RouterID
+	Obey func(wire.Message)
+}
+
+// New keeps a session, and never blocks. State and Obey are called from another
+// goroutine, and must not block.
+func New(s Settings) (*Client, error) {
+	c, speaker := &Client{}, s.Head.String()
+	cfg := client.Config{Servers: Servers(s.Address), OnMessage: func(_ string, m wire.Message) { s.Obey(m) }}
+	if s.Head == 0 {
+		speaker, s.Obey = "nms-"+rand.Text(), c.orders.answered
+	}
+	cfg.Session.Capabilities = wire.TLVs{wire.GMPLSCapability(0), wire.StatefulUpdate | wire.StatefulInitiate, wire.SpeakerEntityID(speaker)}
+	if err := Protect(&cfg, s.PCC); err != nil {
+		return nil, err
+	}
+	up, lastTrouble, made := false, map[string]string{}, make(chan struct{})
+	defer close(made)
+	cfg.OnEvent = func(server string, event pcep.Event) {
+		<-made
 		was := up
 		switch event := event.(type) {
 		case pcep.SessionUp:
 			up = true
-			clear(lastTrouble)
+			if clear(lastTrouble); s.Head == 0 {
+				_ = c.Report(translate.Report{}) // it has no LSP; a failure ends the session
+			}
 		case pcep.SessionDown:
+			c.orders.abandon()
 			if up = false; lastTrouble[server] == event.Reason {
 				return
 			}
 			lastTrouble[server] = event.Reason
 		}
-		if log.Info(event.String(), zap.String("pce", server)); up != was && state != nil {
-			state(up)
+		if s.Log.Info(event.String(), zap.String("pce", server)); up != was && s.State != nil {
+			s.State(up)
 		}
-	}})
-	if err != nil {
-		log.Error(err.Error())
-		return &Client{unusable: err}
 	}
-	return c
+	var err error
+	c.client, err = client.New(cfg)
+	return c, err
+}
+
+// Protect reads the keys that a configuration names.
+func Protect(cfg *client.Config, p config.PCC) (err error) {
+	if p.TLS != nil {
+		cfg.TLS, err = credentials.TLS(*p.TLS)
+	}
+	if p.MD5 != nil && err == nil {
+		cfg.MD5Key, err = credentials.MD5(*p.MD5)
+	}
+	return err
 }
 
 // Servers splits a list of addresses at its commas.
 func Servers(list string) []string { return strings.Fields(strings.ReplaceAll(list, ",", " ")) }
 
-// With returns a client with other settings than New's.
+// With returns a client that only asks, with settings of the caller's own.
 func With(cfg client.Config) (*Client, error) {
 	cfg.Session.Capabilities = append(wire.TLVs{wire.GMPLSCapability(0)}, cfg.Session.Capabilities...)
 	c, err := client.New(cfg)
@@ -69,19 +106,43 @@ func With(cfg client.Config) (*Client, error) {
 // error means that there was no answer. With no session, it waits for one until
 // ctx ends.
 func (c *Client) Compute(ctx context.Context, grid gmpls.Grid, r route.Request) (route.Path, error) {
-	if c.unusable != nil {
-		return route.Path{}, c.unusable
-	}
-	reply, err := c.client.Request(ctx, translate.Ask(grid, r)...)
+	return c.ask(ctx, r, translate.Ask(grid, r))
+}
+
+// Reserve is Compute for a head end that will signal the answer as the named
+// LSP, so that the PCE holds its channel.
+func (c *Client) Reserve(ctx context.Context, grid gmpls.Grid, r route.Request, name string) (route.Path, error) {
+	return c.ask(ctx, r, translate.AskToSignal(grid, r, name))
+}
+
+func (c *Client) ask(ctx context.Context, r route.Request, objects wire.Objects) (route.Path, error) {
+	reply, err := c.client.Request(ctx, objects...)
 	if err != nil {
 		return route.Path{}, err
 	}
 	return translate.Answer(r, reply)
 }
 
-// Close ends the session.
-func (c *Client) Close() {
-	if c.client != nil {
-		c.client.Close()
+// ComputeSet is Compute for requests that are computed together.
+func (c *Client) ComputeSet(ctx context.Context, grid gmpls.Grid, requests []route.Request, d route.Diversity) ([]route.Path, error) {
+	var asked []wire.Objects
+	for _, r := range requests {
+		asked = append(asked, translate.Ask(grid, r))
 	}
+	svec := wire.SVEC{Header: wire.Header{Mandatory: true}, LinkDiverse: d.Links, NodeDiverse: d.Nodes, SRLGDiverse: d.SRLGs}
+	replies, err := c.client.RequestSet(ctx, svec, asked...)
+	paths := make([]route.Path, len(replies))
+	for i := 0; i < len(replies) && err == nil; i++ {
+		paths[i], err = translate.Answer(requests[i], replies[i])
+	}
+	return paths, err
 }
+
+// Report sends a report.
+func (c *Client) Report(r translate.Report) error { return c.Send(&wire.PCRpt{Objects: r.Objects()}) }
+
+// Send sends a message that needs no answer. It does not block.
+func (c *Client) Send(m wire.Message) error { return c.client.Send(m) }
+
+// Close ends the session.
+func (c *Client) Close() { c.client.Close() }

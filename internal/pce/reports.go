@@ -3,29 +3,36 @@ package pce
 import (
 	"time"
 
+	"github.com/lightloom/lightloom/internal/pce/translate"
 	"github.com/lightloom/lightloom/pcep/wire"
 )
 
-// reported checks each entry of a PCRpt (RFC 8231, section 6.1). The server
-// keeps no LSP: a sound report changes nothing, and a delegation is handed back.
+// reported checks each entry of a PCRpt (RFC 8231, section 6.1). A sound one
+// goes into the database. The delegation of what is no lightpath is handed back.
 func (s *session) reported(now time.Time, m *wire.PCRpt) {
 	capability, stateful := wire.FindTLV[wire.StatefulCapability](s.engine.Peer().TLVs)
 	if !stateful {
 		s.refuse(now, &wire.Error{Code: wire.CodeReportNotAdvertised}, nil)
 		return
 	}
+	s.server.lsps.join(s, s.engine.Peer()) // a report may come in the same read as the end of the opening
 	if len(m.Objects) == 0 {
 		s.refuse(now, &wire.Error{Code: wire.CodeLSPMissing}, nil)
 	}
 	for report := range m.ByLSP() {
-		if fault := checkReport(report); fault != nil {
+		fault, lightpath := checkReport(report), false
+		if fault == nil {
+			r := translate.ReadReport(report)
+			fault, lightpath = s.server.record(s, r), r.Lightpath
+		}
+		if fault != nil {
 			reply := &wire.PCErr{}
 			if srp := wire.Find[*wire.SRP](report); srp != nil {
 				reply.Objects = append(reply.Objects, srp)
 			}
 			reply.Objects = append(reply.Objects, &wire.ErrorObject{Code: fault.Code})
 			s.complain(now, fault, reply)
-		} else if capability&wire.StatefulUpdate != 0 {
+		} else if capability&wire.StatefulUpdate != 0 && !lightpath {
 			s.declineDelegation(now, wire.Find[*wire.LSP](report))
 		}
 	}
@@ -34,7 +41,6 @@ func (s *session) reported(now time.Time, m *wire.PCRpt) {
 // delegations are those that wait to be handed back.
 type delegations struct {
 	waiting []*wire.LSP
-	lastSRP wire.SRPID
 }
 
 // declineDelegation sends an empty update (RFC 8231, section 5.7.1), after
@@ -48,9 +54,8 @@ func (s *session) declineDelegation(now time.Time, lsp *wire.LSP) {
 		return
 	}
 	for _, lsp := range d.waiting {
-		d.lastSRP = d.lastSRP%0xfffffffe + 1 // 0 and 0xffffffff are reserved
 		// A session that is down needs none.
-		_ = s.engine.Send(now, &wire.PCUpd{Objects: wire.Objects{&wire.SRP{Header: lsp.Header, ID: d.lastSRP}, lsp, &wire.ERO{}}})
+		_ = s.engine.Send(now, &wire.PCUpd{Objects: wire.Objects{&wire.SRP{Header: lsp.Header, ID: s.server.lsps.nextSRP()}, lsp, &wire.ERO{}}})
 	}
 	d.waiting = nil
 }

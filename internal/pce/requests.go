@@ -9,7 +9,6 @@ import (
 
 	"github.com/lightloom/lightloom/internal/pce/translate"
 	"github.com/lightloom/lightloom/internal/route"
-	"github.com/lightloom/lightloom/internal/ted"
 	"github.com/lightloom/lightloom/pcep"
 	"github.com/lightloom/lightloom/pcep/wire"
 )
@@ -18,6 +17,8 @@ import (
 type request struct {
 	rp      *wire.RP
 	objects wire.Objects
+	// set, unless nil, is what the request is computed together with.
+	set *set
 }
 
 // worker is the memory for computing. There are about as many as cores.
@@ -27,18 +28,14 @@ type worker struct {
 	replier  translate.Replier
 }
 
-// compute is where a question meets an algorithm.
-func (w *worker) compute(g *ted.Graph, q *translate.Question) (route.Path, error) {
-	return w.finder.Exact(g, q.Request)
-}
-
 // enqueue splits a PCReq into its requests.
 func (s *session) enqueue(now time.Time, m *wire.PCReq) {
 	var lead wire.Objects
+	var sets []*set
 	requests := 0
 	for objects := range m.ByRequest() {
 		if wire.ClassOf(objects[0]) != wire.ClassRP {
-			lead = objects
+			lead, sets = objects, setsOf(objects)
 			continue
 		}
 		requests++
@@ -51,7 +48,7 @@ func (s *session) enqueue(now time.Time, m *wire.PCReq) {
 			} else if fault := synchronised(lead, rp.ID); fault != nil {
 				s.refuse(now, fault, rp)
 			} else {
-				s.queue = append(s.queue, request{rp, objects})
+				s.queue = append(s.queue, request{rp, objects, setOf(sets, rp.ID)})
 			}
 		}
 	}
@@ -60,11 +57,16 @@ func (s *session) enqueue(now time.Time, m *wire.PCReq) {
 	}
 }
 
+func isRaw(o wire.Object) bool {
+	_, raw := o.(*wire.RawObject)
+	return raw
+}
+
 func isEndPoints(o wire.Object) bool { return wire.ClassOf(o) == wire.ClassEndPoints }
 
 // synchronised judges what comes before a PCReq's first RP: SVECs, each with
-// objects that hold for its set (RFC 5541, section 3.2). Requests are computed one
-// by one, so it refuses those for which any of this is mandatory.
+// objects that hold for its set (RFC 5541, section 3.2). It refuses the requests for
+// which an object is mandatory that is not honoured.
 func synchronised(lead wire.Objects, id wire.RequestID) *wire.Error {
 	applies := true
 	for _, o := range lead {
@@ -74,7 +76,7 @@ func synchronised(lead wire.Objects, id wire.RequestID) *wire.Error {
 		if svec, ok := o.(*wire.SVEC); ok {
 			applies = slices.Contains(svec.Requests, id)
 		}
-		if !applies || !wire.HeaderOf(o).Mandatory {
+		if of, ok := o.(*wire.OF); !applies || !wire.HeaderOf(o).Mandatory || wire.ClassOf(o) == wire.ClassSVEC && !isRaw(o) || ok && of.Objective == wire.ObjectiveMinCumulativeCost {
 			continue
 		}
 		if raw, ok := o.(*wire.RawObject); ok {
@@ -108,7 +110,11 @@ func (s *session) answer(now time.Time) {
 		if i > 0 {
 			now = s.pace()
 		}
-		s.answerOne(now, w, r)
+		if r.set == nil {
+			s.answerOne(now, w, r)
+		} else {
+			s.answerSet(now, w, r.set, queue[:min(limit, len(queue))])
+		}
 	}
 	if s.server.workers.Put(w); len(queue) > limit {
 		_ = s.engine.Relieve(now) // a session that is down needs none
@@ -130,10 +136,14 @@ func (s *session) answerOne(now time.Time, w *worker, r request) {
 		s.refuse(now, fault, r.rp)
 		return
 	}
-	path, err := w.compute(g, q)
+	path, err := s.server.compute(now, w, g, q)
+	s.reply(now, w, q, path, err)
+}
+
+func (s *session) reply(now time.Time, w *worker, q *translate.Question, path route.Path, err error) {
 	reply := w.replier.Reply(q, path, err)
 	if err := s.engine.Send(now, reply); err != nil {
-		s.refuse(now, &wire.Error{Code: wire.CodeUnacceptableRequest, Reason: err.Error()}, r.rp)
+		s.refuse(now, &wire.Error{Code: wire.CodeUnacceptableRequest, Reason: err.Error()}, q.RP)
 	} else if wire.Find[*wire.NoPath](reply.Objects) != nil {
 		s.counts.blocked.Add(1)
 	} else {

@@ -2,6 +2,7 @@ package pce
 
 import (
 	"errors"
+	"math"
 	"net"
 	"net/netip"
 	"slices"
@@ -95,7 +96,16 @@ func requestCases() []requestCase {
 		{"unknown metric", with(&wire.Metric{Header: mandatory, Type: 99}), "PCErr #1 4/4"},
 		{"XRO of an AS", with(&wire.XRO{Header: mandatory, Subobjects: []wire.Subobject{{Type: wire.SubobjectAS, AS: 64496}}}), "PCErr #1 4/4"},
 		{"re-optimisation without RRO", o{&wire.RP{Header: mandatory, ID: 1, Reoptimise: true}, ends(1, 3), &wire.Bandwidth{Rate: gmpls.Gbps}}, "PCErr #1 6/2"},
-		{"SVEC", append(o{&wire.SVEC{Header: mandatory, Requests: []wire.RequestID{1}}}, with()...), "PCErr #1 4/1"},
+		{"SVEC", append(o{&wire.SVEC{Header: mandatory, Requests: []wire.RequestID{1}}}, with()...), plain},
+		{"SVEC that lacks a request", append(o{&wire.SVEC{Header: mandatory, Requests: []wire.RequestID{1, 7}}}, with()...), "PCErr #1 7/0"},
+		{"bandwidth that is no number", with(&wire.Bandwidth{Header: mandatory, Rate: gmpls.Bandwidth(math.NaN())}), "PCErr #1 10/11"},
+		{"too much bandwidth", with(&wire.Bandwidth{Header: mandatory, Rate: 11 * gmpls.Gbps}), "PCRep #1 no-path=0x0 BANDWIDTH"},
+		{"colours", with(&wire.LSPA{Header: mandatory, IncludeAny: 4}), "PCRep #1 no-path=0x0 LSPA"},
+		{"bound of no hops", with(&wire.Metric{Header: mandatory, Type: wire.MetricHops, Bound: true}), "PCRep #1 no-path=0x0 metric=0"},
+		{"least load", with(&wire.OF{Header: mandatory, Objective: wire.ObjectiveMinLoad}), "PCRep #1 links=28 channel=0"},
+		{"re-optimisation", o{&wire.RP{Header: mandatory, ID: 1, Reoptimise: true}, ends(1, 3), &wire.RRO{Subobjects: []wire.Subobject{
+			{Type: wire.SubobjectUnnumbered, Link: ring().Links[0].Local}, {Type: wire.SubobjectLabel, Label: label(0)},
+		}}}, "PCRep #1 links=2 channel=0"},
 		{"segment routing", o{&wire.RP{Header: mandatory, ID: 1, TLVs: wire.TLVs{wire.SetupSegmentRouting}}, ends(1, 3)}, "PCErr 21/1 #1 21/1"},
 		{"tree", o{rp(1), &wire.GeneralizedEndPoints{Header: mandatory, Type: 1}}, "PCErr #1 4/7"},
 		{"signal class", restricted(wire.RawTLV{Type: 11}), "PCErr #1 4/8"},
@@ -150,9 +160,9 @@ func TestBadReportsLeaveTheSessionUp(t *testing.T) {
 		&wire.LSP{ID: 3}, &wire.RawObject{Class: wire.ClassERO, Type: 1, Body: []byte{1, 0, 0, 0}},
 		&wire.LSP{ID: 4, Remove: true, Created: true}, &wire.ERO{},
 		&wire.LSP{}, &wire.ERO{},
-	}}, &wire.PCUpd{}, &wire.PCReq{Objects: wire.Objects{rp(1), ends(2, 3)}})
+	}}, &wire.PCRep{}, &wire.PCReq{Objects: wire.Objects{rp(1), ends(2, 3)}})
 	p.expect("PCErr SRP 6/8", "PCErr 6/9", "PCErr 10/11", "PCErr 2/0", "PCRep #1 links=1 channel=0")
-	p.send(&wire.PCRpt{Objects: wire.Objects{&wire.LSP{ID: 5, Delegate: true, Sync: true}, &wire.ERO{}}})
+	p.send(&wire.PCRpt{Objects: wire.Objects{&wire.LSP{ID: 5, Delegate: true, Sync: true, TLVs: wire.TLVs{wire.SymbolicName("no lightpath")}}, &wire.ERO{}}})
 	p.works()
 	p.send(&wire.PCRpt{Objects: wire.Objects{&wire.LSP{}, &wire.ERO{}}})
 	if m := p.next(); short(m) != "PCUpd SRP LSP ERO" || wire.Find[*wire.LSP](m.Contents()).ID != 5 || wire.Find[*wire.LSP](m.Contents()).Delegate {
@@ -167,24 +177,28 @@ func TestBadReportsLeaveTheSessionUp(t *testing.T) {
 func TestPCCGetsWhatTheFinderFinds(t *testing.T) {
 	l := &tap{Listener: must(net.Listen("tcp", "127.0.0.1:0"))}
 	server, states, grid := serveOn(t, Config{}, l), make(chan bool, 2), ring().Grid
-	c := pcc.New(server.address, zap.NewNop(), func(up bool) { states <- up })
+	c := must(pcc.New(pcc.Settings{Address: server.address, Log: zap.NewNop(), State: func(up bool) { states <- up }}))
 	defer c.Close()
 	for i, r := range []route.Request{
 		{From: node(1), To: node(3)},
 		{From: node(1), To: node(3), Unidirectional: true, Through: []gmpls.RouterID{node(20), node(10)}},
 		{From: node(1), To: node(3), Avoid: []gmpls.RouterID{node(2)}},
 		{From: node(1), To: node(31)}, {From: node(99), To: node(1)}, {From: node(1), To: node(99)},
+		{From: node(1), To: node(3), AvoidLinks: []gmpls.LinkID{ring().Links[0].Remote}, AvoidSRLGs: []gmpls.SRLG{9}, FewestHops: true},
+		{From: node(1), To: node(3), Method: route.Method{Routing: "least-congested", Assignment: "most-used", K: 2}},
+		{From: node(1), To: node(3), Method: route.Method{Routing: "least-congested", K: 1}},
+		{From: node(1), To: node(3), MaxHops: 1}, {From: node(1), To: node(3), MaxMetric: 19}, {From: node(1), To: node(3), Bandwidth: 400 * gmpls.Gbps},
+		{From: node(1), To: node(3), Attributes: route.Attributes{Protected: true}, Priority: 3},
 		{From: node(1), To: node(3), Forbidden: gmpls.Channels(1, 2)},
 		{From: node(1), To: node(3), Forbidden: grid.All().Without(6)},
 		{From: node(1), To: node(3), Forbidden: grid.All()},
 	} {
-		if i == 6 { // tshark 4.0 has no generalized END-POINTS
+		if i == 13 { // tshark 4.0 has no generalized END-POINTS
 			l.capture(t).Clean(t)
 		}
-		want, wantErr := new(route.Finder).Exact(ring(), r)
-		blocked, _ := errors.AsType[route.Blocked](wantErr)
+		want, wantErr := new(route.Finder).Find(ring(), r)
 		got, err := c.Compute(t.Context(), grid, r)
-		if diff := cmp.Diff(want.Route, got.Route); diff != "" || got.Metric != want.Metric || (err != nil || wantErr != nil) && !errors.Is(err, blocked) {
+		if diff := cmp.Diff(want.Route, got.Route); diff != "" || got.Metric != want.Metric || !errors.Is(err, wantErr) {
 			t.Errorf("%+v: got metric %d and %v, want %d and %v\n%s", r, got.Metric, err, want.Metric, wantErr, diff)
 		}
 	}
@@ -230,7 +244,7 @@ func BenchmarkRequest(b *testing.B) {
 	b.Run("computed", func(b *testing.B) {
 		var finder route.Finder
 		for b.ReportAllocs(); b.Loop(); {
-			must(finder.Exact(ring(), route.Request{From: node(1), To: node(4)}))
+			must(finder.Find(ring(), route.Request{From: node(1), To: node(4)}))
 		}
 	})
 }

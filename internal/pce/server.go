@@ -17,6 +17,9 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/internal/pce/translate"
+	"github.com/lightloom/lightloom/internal/route"
 	"github.com/lightloom/lightloom/internal/ted"
 	"github.com/lightloom/lightloom/pcep"
 	"github.com/lightloom/lightloom/pcep/wire"
@@ -34,6 +37,11 @@ type Config struct {
 	// TED returns the latest snapshot, from any goroutine.
 	TED func() *ted.Graph
 	Log *zap.Logger
+	// Method is for what a request leaves open, and MinOSNR for all requests.
+	Method  route.Method
+	MinOSNR gmpls.Decibels
+	// PreReservation is how long a channel is held for a head end. Zero holds none.
+	PreReservation time.Duration
 	// Session has the timers. The server sets the rest.
 	Session pcep.Config
 	// TLS, unless nil, is required of every peer.
@@ -53,6 +61,8 @@ type Server struct {
 	cfg     Config
 	workers sync.Pool
 	running sync.WaitGroup
+	holds   holds
+	lsps    database
 
 	mu       sync.Mutex
 	sessions []*session // oldest first
@@ -66,7 +76,7 @@ func New(cfg Config) (*Server, error) {
 	cfg.MaxSessions, cfg.MaxRequests = cmp.Or(cfg.MaxSessions, DefaultMaxSessions), cmp.Or(cfg.MaxRequests, DefaultMaxRequests)
 	cfg.WriteTimeout = cmp.Or(cfg.WriteTimeout, DefaultWriteTimeout)
 	cfg.Session.Role, cfg.Session.Reuse, cfg.Session.TLS = pcep.PCE, true, cfg.TLS != nil
-	cfg.Session.Capabilities = wire.TLVs{wire.StatefulUpdate, wire.OFList{wire.ObjectiveMinCost}, wire.GMPLSCapability(0)}
+	cfg.Session.Capabilities = wire.TLVs{wire.StatefulUpdate | wire.StatefulInitiate, translate.Objectives, wire.GMPLSCapability(0)}
 	if _, err := pcep.New(cfg.Session); err != nil {
 		return nil, err
 	}
@@ -131,6 +141,7 @@ func (s *Server) admit(conn net.Conn) {
 	s.sessions = append(s.sessions, session)
 	s.running.Go(func() {
 		session.run()
+		s.lsps.leave(session, time.Now())
 		s.mu.Lock()
 		defer s.mu.Unlock()
 		s.forget(session)

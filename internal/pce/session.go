@@ -36,11 +36,13 @@ type session struct {
 	stopping atomic.Bool
 	opened   atomic.Pointer[wire.OpenObject] // the peer's, once the session is up
 	counts   counts
+	letters  letters
 
 	conn            net.Conn // may be TLS over tcp
 	engine          *pcep.Engine
 	unsent          []byte
 	queue           []request
+	client          *client // its entry in the LSP database, if it is stateful
 	delegations     delegations
 	readBy, writeBy time.Time // the socket's deadlines
 	turnStart       time.Time
@@ -68,6 +70,9 @@ func (s *session) run() {
 		}
 		if s.stopping.Load() {
 			s.engine.Close(now, wire.CloseNoExplanation)
+			continue
+		}
+		if s.sendLetters(time.Now) {
 			continue
 		}
 		if backlog {
@@ -122,10 +127,13 @@ func (s *session) receive(now time.Time, m wire.Message) {
 		s.enqueue(now, m)
 	case *wire.PCRpt:
 		s.reported(now, m)
+	case *wire.PCInitiate, *wire.PCUpd:
+		s.ordered(now, m)
 	case *wire.PCNtf: // the engine has made events of it
 	case *wire.PCErr:
 		if o := wire.Find[*wire.ErrorObject](m.Objects); o != nil {
 			s.debug("the peer reports an error", zap.Stringer("error", o.Code))
+			s.server.lsps.refused(s, m)
 		}
 	default:
 		s.engine.UnsupportedMessage(now)
@@ -136,6 +144,7 @@ func (s *session) act(now time.Time, event pcep.Event) {
 	switch event := event.(type) {
 	case pcep.SessionUp:
 		s.opened.Store(event.Peer)
+		s.server.lsps.join(s, event.Peer)
 	case pcep.SessionDown:
 		s.counts.malformed.Store(s.engine.Counters().Malformed)
 	case pcep.BeginTLS:

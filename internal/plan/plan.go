@@ -172,7 +172,7 @@ func build(lab *labfile.Lab, pceAt []string) *Plan {
 	slugs := slugger{PCEName: true, NMSName: true}
 	listen := config.API{Listen: fmt.Sprintf(":%d", config.APIPort)}
 	p.PCE = &PCE{Member: Member{PCEName, PCEName, pceManagement}, Config: config.PCE{
-		Version: config.Version, API: listen, Log: lab.Defaults.Log,
+		Version: config.Version, API: listen, Log: lab.Defaults.Log, RWA: lab.RWA,
 		Router: config.Router{Name: PCEName, RouterID: pceRouterID, Grid: config.GridOf(p.Grid), Area: lab.OSPF.Area},
 		Listen: fmt.Sprintf(":%d", config.PCEPPort), Announce: pceManagement.Addr(),
 	}}
@@ -183,7 +183,7 @@ func build(lab *labfile.Lab, pceAt []string) *Plan {
 	for i, entry := range lab.Settled() {
 		given := entry.Value
 		n := &Node{Member: Member{entry.Name, slugs.of(entry.Name), nth(nodeManagement, i)}, Config: config.OCC{
-			Version: config.Version, API: listen,
+			Version: config.Version, API: listen, RWA: lab.RWA,
 			Router: config.Router{Name: entry.Name, RouterID: given.RouterID, Grid: config.GridOf(given.Grid.Resolve()), Area: lab.OSPF.Area},
 			Driver: given.Driver, AddDrop: given.AddDrop, LMP: config.LMP{Mode: given.LMP}, Routing: given.Routing, Log: given.Log,
 		}}

@@ -30,6 +30,9 @@ func (p *Plan) TED() *ted.DB {
 				link = port.Advertisement(local, remote)
 			}
 			link.Free = link.Free.Union(p.Grid.All().Minus(port.Blocked()))
+			for priority := range link.MaxLSP {
+				link.MaxLSP[priority] = config.ChannelRate
+			}
 			links[local] = link
 			db.SetLink(ted.Key{Router: local.Router, Instance: uint32(local.Interface)}, link)
 		}

@@ -107,9 +107,6 @@ func (f *Finder) Find(g *ted.Graph, r Request) (Path, error) {
 	return p, err
 }
 
-// Exact is Find.
-func (f *Finder) Exact(g *ted.Graph, r Request) (Path, error) { return f.Find(g, r) }
-
 func (r *Request) validate(g *ted.Graph) error {
 	switch {
 	case r.From == r.To:

@@ -88,7 +88,7 @@ func TestASeedReplaysExactly(t *testing.T) {
 func mesh(t *testing.T, seed uint64) *sim.Sim {
 	lab, err := labfile.Parse(textfile.File{Name: "mesh", Text: `
 grid: {channels: 2}
-nodes: {A: {}, B: {}, C: {}, D: {}, E: {routing: head-end}}
+nodes: {A: {}, B: {}, C: {}, D: {}, E: {computed_by: head-end}}
 links: [{ends: [A, B]}, {ends: [B, C]}, {ends: [C, D]}, {ends: [D, E]}, {ends: [E, A]}, {ends: [B, D]}]
 hosts: {a1: {at: A}, a2: {at: A}, b: {at: B}, c1: {at: C}, c2: {at: C}, d: {at: D}, e1: {at: E}, e2: {at: E}}`})
 	if seed%3 == 0 && err == nil {

@@ -44,6 +44,7 @@ type call struct {
 	rest    wire.Objects
 	due     time.Time // when its wait for a bundle ends
 	session *session  // where it is pending, if anywhere
+	set     *set      // what it is computed together with, if anything
 	sent    int
 	over    bool
 	done    chan struct{}
@@ -69,14 +70,23 @@ func New(cfg Config) (*Client, error) {
 // for a session until ctx ends, and asks again if one is lost. The error of a
 // PCErr is a *wire.Error; a NO-PATH is a reply like any other.
 func (c *Client) Request(ctx context.Context, request ...wire.Object) (wire.Objects, error) {
+	k := newCall(request)
+	if err := c.submit(ctx, k); err != nil {
+		return nil, err
+	}
+	return c.await(ctx, k)
+}
+
+func newCall(request wire.Objects) *call {
 	k := &call{rest: request, done: make(chan struct{})}
 	if rp := wire.Find[*wire.RP](request[:min(1, len(request))]); rp != nil {
 		k.rp, k.rest = *rp, request[1:]
 	}
 	k.rp.Mandatory = true
-	if err := c.submit(ctx, k); err != nil {
-		return nil, err
-	}
+	return k
+}
+
+func (c *Client) await(ctx context.Context, k *call) (wire.Objects, error) {
 	select {
 	case <-k.done:
 	case <-ctx.Done():
@@ -96,7 +106,7 @@ func (c *Client) submit(ctx context.Context, k *call) error {
 	case c.calls >= c.cfg.MaxPending:
 		return ErrBusy
 	}
-	c.calls++
+	c.calls += len(k.members())
 	k.due = time.Now().Add(c.cfg.BundleTime)
 	c.waiting = append(c.waiting, k)
 	c.dispatch()

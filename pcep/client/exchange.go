@@ -1,6 +1,7 @@
 package client
 
 import (
+	"slices"
 	"time"
 
 	"github.com/lightloom/lightloom/pcep"
@@ -11,20 +12,16 @@ import (
 func (s *session) ask(calls []*call) {
 	m := &wire.PCReq{}
 	for _, k := range calls {
-		if !k.over && !s.mayCarry(k.rest) {
-			s.client.finish(k, nil, &wire.Error{Code: wire.CodeGMPLSNotAdvertised, Reason: "the request needs RFC 8779 at both ends"})
+		for _, member := range k.members() {
+			m.Objects = s.appendCall(m.Objects, member)
 		}
-		if k.over {
-			continue
+		switch {
+		case k.set == nil:
+		case k.set.calls[0].over:
+			s.client.finish(k, nil, errBrokenSet)
+		case k.set.calls[0] == k:
+			m.Objects = slices.Insert(m.Objects, 0, wire.Object(k.set.numbered()))
 		}
-		if k.session == nil {
-			if s.lastID++; s.lastID == 0 {
-				s.lastID, s.wrapped = 1, true
-			}
-			k.sent++
-			k.session, k.rp.ID, s.pending[s.lastID] = s, s.lastID, k
-		}
-		m.Objects = append(append(m.Objects, &k.rp), k.rest...)
 	}
 	if len(m.Objects) == 0 || s.engine.State() != pcep.Up {
 		return
@@ -37,6 +34,24 @@ func (s *session) ask(calls []*call) {
 		s.ask(calls[:len(calls)/2])
 		s.ask(calls[len(calls)/2:])
 	}
+}
+
+// appendCall numbers a call, unless it is over.
+func (s *session) appendCall(objects wire.Objects, k *call) wire.Objects {
+	if !k.over && !s.mayCarry(k.rest) {
+		s.client.finish(k, nil, &wire.Error{Code: wire.CodeGMPLSNotAdvertised, Reason: "the request needs RFC 8779 at both ends"})
+	}
+	if k.over {
+		return objects
+	}
+	if k.session == nil {
+		if s.lastID++; s.lastID == 0 {
+			s.lastID, s.wrapped = 1, true
+		}
+		k.sent++
+		k.session, k.rp.ID, s.pending[s.lastID] = s, s.lastID, k
+	}
+	return append(append(objects, &k.rp), k.rest...)
 }
 
 // mayCarry keeps GMPLS objects off a session that has not agreed on them

@@ -12,7 +12,7 @@ import (
 
 func TestExtentsAllowForDamage(t *testing.T) {
 	lab, err := labfile.Parse(textfile.File{Name: "line.yaml", Text: `
-nodes: {A: {}, B: {routing: head-end}, C: {}, D: {}}
+nodes: {A: {}, B: {computed_by: head-end}, C: {}, D: {}}
 links: [{ends: [A, B]}, {ends: [B, C]}, {ends: [C, D]}]`})
 	if err != nil {
 		t.Fatal(err)

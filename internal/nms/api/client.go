@@ -17,6 +17,7 @@ const (
 	HealthPath     = Prefix + "/health"
 	ReadyPath      = Prefix + "/ready"
 	LSPsPath       = Prefix + "/lsps"
+	ReroutePath    = Prefix + "/reroute"
 	PathPath       = Prefix + "/path"
 	NodesPath      = Prefix + "/nodes"
 	LinksPath      = Prefix + "/links"
@@ -60,6 +61,11 @@ func (c *Client) Create(ctx context.Context, r LSPRequest) (LSP, error) {
 // Delete removes a lightpath, and returns what it was.
 func (c *Client) Delete(ctx context.Context, name string) (LSP, error) {
 	return jsonhttp.Delete[LSP](ctx, c.http, lspPath(name))
+}
+
+// Reroute has the PCE move a lightpath, and returns when traffic can flow again.
+func (c *Client) Reroute(ctx context.Context, name string, r RerouteRequest) (LSP, error) {
+	return jsonhttp.Post[LSP](ctx, c.http, ReroutePath+strings.TrimPrefix(lspPath(name), LSPsPath), r)
 }
 
 // LSP returns one lightpath.

@@ -3,6 +3,7 @@ package api
 import (
 	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/internal/nodeapi"
+	"github.com/lightloom/lightloom/internal/route"
 )
 
 // PathRequest says what a lightpath must join, and how.
@@ -13,11 +14,29 @@ type PathRequest struct {
 	Avoid          []string       `json:"avoid,omitempty" maxItems:"1000" doc:"Nodes to keep away from"`
 	Channel        *gmpls.Channel `json:"channel,omitempty" doc:"The only channel that will do"`
 	Unidirectional bool           `json:"unidirectional,omitempty"`
+	route.Method
+}
+
+// Over is how a request reaches its head end.
+type Over string
+
+// The ways to a head end.
+const (
+	OverAPI  Over = "api"
+	OverPCEP Over = "pcep"
+)
+
+// RerouteRequest asks the PCE for another route for a lightpath.
+type RerouteRequest struct {
+	Through []string `json:"through,omitempty" maxItems:"32" doc:"Nodes to pass, in order"`
+	Avoid   []string `json:"avoid,omitempty" maxItems:"1000" doc:"Nodes to keep away from"`
+	route.Method
 }
 
 // LSPRequest asks for a lightpath.
 type LSPRequest struct {
 	Name string `json:"name" doc:"Any printable text of up to 255 bytes, unique in the network"`
+	Over Over   `json:"over,omitempty" enum:"api,pcep" doc:"With pcep, the PCE computes first and then orders the head end"`
 	PathRequest
 }
 

@@ -22,6 +22,7 @@ import (
 	"github.com/lightloom/lightloom/internal/nms/network"
 	"github.com/lightloom/lightloom/internal/nms/server"
 	"github.com/lightloom/lightloom/internal/nodeapi"
+	"github.com/lightloom/lightloom/internal/pce/translate"
 	"github.com/lightloom/lightloom/internal/route"
 )
 
@@ -102,6 +103,10 @@ func (r *ring) with(change func()) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	change()
+}
+
+func (*ring) Order(context.Context, gmpls.Grid, translate.Order) (translate.Report, error) {
+	return translate.Report{}, &nodeapi.Error{Cause: nodeapi.Refused, Message: "this PCE takes no orders"}
 }
 
 func (r *ring) Compute(_ context.Context, g gmpls.Grid, request route.Request) (route.Path, error) {

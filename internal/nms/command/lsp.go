@@ -14,10 +14,10 @@ import (
 )
 
 func lspCommand(t *target) *cobra.Command {
-	cmd := &cobra.Command{Use: "lsp", Short: "Create, list, show and delete lightpaths"}
+	cmd := &cobra.Command{Use: "lsp", Short: "Create, list, show, reroute and delete lightpaths"}
 	list := listing(t, "list", "List the lightpaths, as their head ends report them", (*api.Client).LSPs, printLSPs)
 	list.Example = "  nms lsp list -o json"
-	cmd.AddCommand(createCommand(t), list,
+	cmd.AddCommand(createCommand(t), list, rerouteCommand(t),
 		byName(t, "show", "Show one lightpath", (*api.Client).LSP, printLSP),
 		byName(t, "delete", "Tear a lightpath down", (*api.Client).Delete, func(w io.Writer, l api.LSP) { fmt.Fprintf(w, "LSP %q is deleted\n", l.Name) }))
 	return cmd
@@ -34,13 +34,25 @@ func createCommand(t *target) *cobra.Command {
 	}
 	request := pathFlags(cmd, t)
 	cmd.Flags().Var(only{"none", `lightpaths cannot be protected, so only "none" is accepted`}, "protect", "how the lightpath is protected")
-	cmd.Flags().Var(only{"api", `a head end is reached only over its API, so only "api" is accepted`}, "over", "how the request reaches the head end")
+	over := cmd.Flags().String("over", string(api.OverAPI), "how the request reaches the head end: `api`, or pcep by way of the PCE")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if way := api.Over(*over); way != api.OverAPI && way != api.OverPCEP {
+			return cli.BadInputf("--over is %q, and a head end is reached only over %q or %q", way, api.OverAPI, api.OverPCEP)
+		}
 		_, err := ask(cmd, t, func(c *api.Client, ctx context.Context) (api.LSP, error) {
-			return c.Create(ctx, api.LSPRequest{Name: args[0], PathRequest: request()})
+			return c.Create(ctx, api.LSPRequest{Name: args[0], Over: api.Over(*over), PathRequest: request()})
 		}, printCreated)
 		return err
 	}
+	return cmd
+}
+
+func rerouteCommand(t *target) *cobra.Command {
+	var r api.RerouteRequest
+	cmd := byName(t, "reroute", "Have the PCE move a lightpath; traffic stops until the new route is up",
+		func(c *api.Client, ctx context.Context, name string) (api.LSP, error) { return c.Reroute(ctx, name, r) }, printCreated)
+	cmd.Example += " --avoid B"
+	routeFlags(cmd, t, &r.Through, &r.Avoid, &r.Method)
 	return cmd
 }
 

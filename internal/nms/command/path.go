@@ -12,6 +12,7 @@ import (
 	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/internal/cli"
 	"github.com/lightloom/lightloom/internal/nms/api"
+	"github.com/lightloom/lightloom/internal/route"
 )
 
 func pathCommand(t *target) *cobra.Command {
@@ -36,16 +37,12 @@ func pathFlags(cmd *cobra.Command, t *target) func() api.PathRequest {
 	flags := cmd.Flags()
 	flags.StringVar(&r.From, "from", "", "the host or node where it starts, by `name` or router id")
 	flags.StringVar(&r.To, "to", "", "the host or node where it ends, by `name` or router id")
-	flags.StringSliceVar(&r.Through, "through", nil, "`nodes` to pass, in order")
-	flags.StringSliceVar(&r.Avoid, "avoid", nil, "`nodes` to keep away from")
+	routeFlags(cmd, t, &r.Through, &r.Avoid, &r.Method)
 	flags.BoolVar(&r.Unidirectional, "unidirectional", false, "carry light one way only")
 	channel := flags.Int("channel", 0, "the only channel that will do, as an `index` from 0 (default: the lowest that is free)")
 	// These fail only for a flag that does not exist.
 	for _, end := range []string{"from", "to"} {
 		_, _ = cmd.MarkFlagRequired(end), cmd.RegisterFlagCompletionFunc(end, completeNodes(t, true))
-	}
-	for _, nodes := range []string{"through", "avoid"} {
-		_ = cmd.RegisterFlagCompletionFunc(nodes, completeNodes(t, false))
 	}
 	return func() api.PathRequest {
 		if flags.Changed("channel") {
@@ -53,6 +50,16 @@ func pathFlags(cmd *cobra.Command, t *target) func() api.PathRequest {
 		}
 		return r
 	}
+}
+
+// routeFlags gives a command the flags that steer a route.
+func routeFlags(cmd *cobra.Command, t *target, through, avoid *[]string, method *route.Method) {
+	cmd.Flags().StringSliceVar(through, "through", nil, "`nodes` to pass, in order")
+	cmd.Flags().StringSliceVar(avoid, "avoid", nil, "`nodes` to keep away from")
+	for _, nodes := range []string{"through", "avoid"} {
+		_ = cmd.RegisterFlagCompletionFunc(nodes, completeNodes(t, false)) // the flag exists
+	}
+	cli.MethodFlags(cmd, method)
 }
 
 func printPath(w io.Writer, p api.Path) {

@@ -10,6 +10,7 @@ import (
 	"github.com/lightloom/lightloom/internal/jsonhttp"
 	"github.com/lightloom/lightloom/internal/nms/api"
 	"github.com/lightloom/lightloom/internal/nodeapi"
+	"github.com/lightloom/lightloom/internal/pce/translate"
 )
 
 // signalTime is how long a head end has to set an LSP up or to remove it.
@@ -40,13 +41,17 @@ func (n *Network) Create(ctx context.Context, r api.LSPRequest) (api.LSP, error)
 		}
 	}
 	defer n.release(r.Name)
-	request := nodeapi.Request{
-		Name: r.Name, To: d.to.id, FromPort: d.from.port, ToPort: d.to.port,
-		Unidirectional: r.Unidirectional, Through: d.through, Avoid: d.avoid, Channel: r.Channel,
+	request := d.request(r.Name, r.PathRequest)
+	if r.Over == api.OverPCEP {
+		err = n.order(d, translate.Create, request)
 	}
-	l, err := n.command(ctx, head, func(ctx context.Context) (nodeapi.LSP, error) {
-		return jsonhttp.Post[nodeapi.LSP](ctx, head.client, nodeapi.LSPsPath, request)
-	})
+	// After an order, asking the head end for the same LSP is the way to read it.
+	var l nodeapi.LSP
+	if err == nil {
+		l, err = n.command(ctx, head, func(ctx context.Context) (nodeapi.LSP, error) {
+			return jsonhttp.Post[nodeapi.LSP](ctx, head.client, nodeapi.LSPsPath, request)
+		})
+	}
 	if err != nil {
 		n.log.Info("an LSP is refused", zap.String("lsp", r.Name), zap.Error(err))
 		return api.LSP{}, err
@@ -54,6 +59,13 @@ func (n *Network) Create(ctx context.Context, r api.LSPRequest) (api.LSP, error)
 	n.edit(head, func(heads map[string]nodeapi.LSP) { heads[l.Name] = l })
 	n.log.Info("an LSP is up", zap.String("lsp", r.Name), zap.String("head", d.from.node))
 	return n.naming(ctx, l.Route).lsp(l, nil), nil
+}
+
+func (d demand) request(name string, r api.PathRequest) nodeapi.Request {
+	return nodeapi.Request{
+		Name: name, To: d.to.id, FromPort: d.from.port, ToPort: d.to.port,
+		Unidirectional: r.Unidirectional, Through: d.through, Avoid: d.avoid, Channel: r.Channel, Method: r.Method,
+	}
 }
 
 // claim takes a name for a head end, or returns the other node that has it.

@@ -128,6 +128,9 @@ type demand struct {
 
 // resolve asks the nodes only when the cache cannot make sense of a request.
 func (n *Network) resolve(ctx context.Context, r api.PathRequest) (demand, error) {
+	if err := r.Validate(); err != nil {
+		return demand{}, refusal(nodeapi.BadRequest, "%v", err)
+	}
 	d, err := n.directory().resolve(r)
 	if err != nil {
 		n.survey(ctx, status)

@@ -12,12 +12,14 @@ import (
 	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/internal/config"
 	"github.com/lightloom/lightloom/internal/jsonhttp"
+	"github.com/lightloom/lightloom/internal/pce/translate"
 	"github.com/lightloom/lightloom/internal/route"
 )
 
 // PCE computes paths. An error that is no route.Blocked means that it gave no answer.
 type PCE interface {
 	Compute(context.Context, gmpls.Grid, route.Request) (route.Path, error)
+	Order(context.Context, gmpls.Grid, translate.Order) (translate.Report, error)
 }
 
 // Network is safe for concurrent use.

@@ -20,13 +20,10 @@ func (n *Network) Path(ctx context.Context, r api.PathRequest) (api.Path, error)
 		return api.Path{}, err
 	}
 	if n.pce == nil {
-		return api.Path{}, refusal(nodeapi.Refused, "the NMS knows of no PCE: give one as \"pce\" in its configuration")
+		return api.Path{}, errNoPCE
 	}
 	grid := d.from.grid
-	request := route.Request{From: d.from.id, To: d.to.id, Unidirectional: r.Unidirectional, Through: d.through, Avoid: d.avoid}
-	if r.Channel != nil {
-		request.Forbidden = grid.All().Without(*r.Channel)
-	}
+	request := d.request("", r).Question(d.from.id, grid)
 	limited, cancel := context.WithTimeout(ctx, computeTime)
 	defer cancel()
 	asked := time.Now()
@@ -35,28 +32,18 @@ func (n *Network) Path(ctx context.Context, r api.PathRequest) (api.Path, error)
 	if err != nil {
 		return api.Path{}, noPath(err, d, r)
 	}
-	hops := make([]nodeapi.Hop, len(found.Hops))
-	for i, h := range found.Hops {
-		channel, ok := grid.Channel(h.Label)
-		if !ok {
+	for _, h := range found.Hops {
+		if _, ok := grid.Channel(h.Label); !ok {
 			return api.Path{}, refusal(nodeapi.Refused, "the PCE answers with label %s, which is not on the grid of %s", h.Label, d.from.node)
 		}
-		hops[i] = nodeapi.Hop{Link: h.Link, Channel: channel}
 	}
+	hops := nodeapi.HopsOf(grid, found.Route)
 	return api.Path{Lightpath: n.naming(ctx, hops).lightpath(grid, hops, found.To), Metric: found.Metric, ComputeMs: float64(took.Microseconds()) / 1000}, nil
 }
 
 func noPath(err error, d demand, r api.PathRequest) error {
-	from, to := d.from.node, d.to.node
-	switch blocked, ok := errors.AsType[route.Blocked](err); {
-	case !ok:
+	if _, blocked := errors.AsType[route.Blocked](err); !blocked {
 		return refusal(nodeapi.Unreachable, "the PCE gives no answer: %v", err)
-	case blocked == route.NoChannel && r.Channel != nil:
-		return refusal(nodeapi.NoChannel, "no common channel: no route from %s to %s has channel %d free", from, to, *r.Channel)
-	case blocked == route.NoChannel:
-		return refusal(nodeapi.NoChannel, "no common channel: no route from %s to %s has one channel free on all its links", from, to)
-	case blocked == route.NoRoute:
-		return refusal(nodeapi.NoRoute, "no route from %s to %s", from, to)
 	}
-	return refusal(nodeapi.NoRoute, "no route from %s to %s: %v", from, to, err)
+	return nodeapi.Blocked(err, d.from.node, d.to.node, r.Channel)
 }

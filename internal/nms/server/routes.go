@@ -21,6 +21,11 @@ type lspName struct {
 	Name string `path:"name" doc:"Percent-encoded"`
 }
 
+type reroute struct {
+	Name string `path:"name" doc:"Percent-encoded"`
+	Body api.RerouteRequest
+}
+
 type nodesQuery struct {
 	Cached bool `query:"cached" doc:"Give the nodes as they were last seen, and ask none"`
 }
@@ -57,6 +62,9 @@ func Handler(n *network.Network, token string) http.Handler {
 	})
 	register(a, http.MethodDelete, lspPath, "delete-lsp", "Remove an LSP", func(ctx context.Context, in *lspName) (api.LSP, error) {
 		return n.Delete(ctx, in.Name)
+	})
+	register(a, http.MethodPost, api.ReroutePath+"/{name}", "reroute-lsp", "Have the PCE move an LSP", func(ctx context.Context, in *reroute) (api.LSP, error) {
+		return n.Reroute(ctx, in.Name, in.Body)
 	})
 	register(a, http.MethodPost, api.PathPath, "path", "Ask the PCE for a route, and set nothing up", func(ctx context.Context, in *body[api.PathRequest]) (api.Path, error) {
 		return n.Path(ctx, in.Body)

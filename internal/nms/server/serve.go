@@ -32,7 +32,10 @@ func Serve(ctx context.Context, cfg config.NMS, l net.Listener, log *zap.Logger)
 	}
 	var pce network.PCE
 	if cfg.PCE != "" {
-		client := pcc.New(cfg.PCE, log.Named("pcep"), nil)
+		client, err := pcc.New(pcc.Settings{Address: cfg.PCE, PCC: cfg.PCEP, Log: log.Named("pcep")})
+		if err != nil {
+			return cli.BadInput(err)
+		}
 		defer client.Close()
 		pce = client
 	}

@@ -29,6 +29,7 @@ func routes(source source, server *pce.Server) http.Handler {
 		}),
 		nodeapi.TEDPath:  jsonhttp.Handler(func(*http.Request) (nodeapi.TED, error) { return routing.Report(source.Snapshot()), nil }),
 		nodeapi.OSPFPath: jsonhttp.Handler(func(r *http.Request) (routing.View, error) { return source.OSPF(r.Context()) }),
+		nodeapi.LSPsPath: jsonhttp.Handler(func(*http.Request) ([]pce.LSP, error) { return server.LSPs(), nil }),
 		SessionsPath:     jsonhttp.Handler(func(*http.Request) (pce.Status, error) { return server.Status(), nil }),
 	} {
 		mux.Handle("GET "+path, handler)

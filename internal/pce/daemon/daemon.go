@@ -33,12 +33,13 @@ func Run(ctx context.Context, cfg config.PCE, log *zap.Logger) error {
 		return fmt.Errorf("serve PCEP: %w", err)
 	}
 	defer l.Close()
-	source, err := open(cfg, log)
+	source, rwa, err := open(cfg, log)
 	if err != nil {
 		return err
 	}
 	defer source.Close()
 	settings.TED, settings.Log = source.Snapshot, log.Named("pcep")
+	settings.Method, settings.MinOSNR, settings.PreReservation = rwa.Method, rwa.MinOSNR, rwa.Hold()
 	server, err := pce.New(settings)
 	if err != nil {
 		return cli.BadInput(err)

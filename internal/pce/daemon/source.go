@@ -23,12 +23,17 @@ type source interface {
 	Close()
 }
 
-func open(cfg config.PCE, log *zap.Logger) (source, error) {
+// open also returns how to compute: as the configuration says, or else the topology file.
+func open(cfg config.PCE, log *zap.Logger) (source, config.RWA, error) {
 	if cfg.Topology == "" {
-		return listenToOSPF(cfg, log)
+		s, err := listenToOSPF(cfg, log)
+		return s, cfg.RWA, err
 	}
-	g, err := Topology(cfg.Topology)
-	return fixed{cfg, g}, err
+	lab, err := labfile.Load(cfg.Topology)
+	if err != nil {
+		return nil, cfg.RWA, cli.BadInput(err)
+	}
+	return fixed{cfg, plan.New(lab).TED().Snapshot()}, cmp.Or(cfg.RWA, lab.RWA), nil
 }
 
 // Topology returns the TED of a lab file, with no lightpath up.

@@ -2,6 +2,7 @@ package translate
 
 import (
 	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/internal/route"
 	"github.com/lightloom/lightloom/pcep/wire"
 )
 
@@ -75,8 +76,9 @@ func (q *Question) checkLabelSet(s wire.LabelSet) *wire.Error {
 
 // assignment reads the WA object of RFC 8780.
 func (q *Question) assignment(grid gmpls.Grid, o *wire.WA) *wire.Error {
-	if s, _ := wire.FindTLV[wire.WavelengthSelection](o.TLVs); !o.Explicit || s.Method > wire.AssignFirstFit {
-		return &wire.Error{Code: wire.CodeRWAUnsupported, Reason: "anything but explicit labels by first fit"}
+	s, _ := wire.FindTLV[wire.WavelengthSelection](o.TLVs)
+	if !o.Explicit || s.Method > wire.AssignLeastLoaded {
+		return &wire.Error{Code: wire.CodeRWAUnsupported, Reason: "anything but explicit labels by a method of RFC 7689"}
 	}
 	var all wire.WavelengthRestrictions
 	for _, t := range o.TLVs {
@@ -84,7 +86,11 @@ func (q *Question) assignment(grid gmpls.Grid, o *wire.WA) *wire.Error {
 			all = append(all, t...)
 		}
 	}
-	return q.restrict(grid, all)
+	fault := q.restrict(grid, all)
+	if fault == nil && s.Method != wire.AssignUnspecified {
+		q.Method.Assignment = [...]route.Assignment{wire.AssignFirstFit: "first-fit", wire.AssignRandom: "random", wire.AssignLeastLoaded: "least-loaded"}[s.Method]
+	}
+	return fault
 }
 
 func (q *Question) restrict(grid gmpls.Grid, restrictions wire.WavelengthRestrictions) *wire.Error {

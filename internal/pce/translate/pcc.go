@@ -6,6 +6,7 @@ package translate
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/internal/route"
@@ -20,15 +21,58 @@ const generalizedLabel = 2
 // Ask returns the objects of a request, whose RP is still to be numbered. The
 // grid is needed only for forbidden channels.
 func Ask(grid gmpls.Grid, r route.Request) wire.Objects {
-	objects := append(make(wire.Objects, 0, 5),
-		&wire.RP{Header: mandatory, Bidirectional: !r.Unidirectional},
-		endPoints(grid, r),
-		&wire.Metric{Header: mandatory, Type: wire.MetricTE, Computed: true})
+	rp := &wire.RP{Header: mandatory, Bidirectional: !r.Unidirectional, Reoptimise: len(r.Existing.Hops) > 0}
+	objects := append(make(wire.Objects, 0, 6), rp, endPoints(grid, r))
+	return appendConstraints(objects, r)
+}
+
+// AskToSignal is Ask for a head end that will set the answer up as the named LSP.
+func AskToSignal(grid gmpls.Grid, r route.Request, name string) wire.Objects {
+	objects := Ask(grid, r)
+	objects[0].(*wire.RP).TLVs = wire.TLVs{private(willSignalTLV)}
+	return slices.Insert(objects, 2, wire.Object(&wire.LSP{TLVs: wire.TLVs{wire.SymbolicName(name)}}))
+}
+
+// appendConstraints keeps the order of RFC 5440, section 6.4.
+func appendConstraints(objects wire.Objects, r route.Request) wire.Objects {
+	if a := r.Attributes; a != (route.Attributes{}) || r.Priority != 0 {
+		objects = append(objects, &wire.LSPA{
+			Header: mandatory, ExcludeAny: uint32(a.ExcludeAny), IncludeAny: uint32(a.IncludeAny), IncludeAll: uint32(a.IncludeAll),
+			SetupPriority: r.Priority, HoldingPriority: r.Priority, LocalProtection: a.Protected,
+		})
+	}
+	if r.Bandwidth != 0 {
+		objects = append(objects, &wire.Bandwidth{Header: mandatory, Rate: r.Bandwidth})
+	}
+	// The first METRIC that is no bound is the one to minimise.
+	if r.FewestHops {
+		objects = append(objects, &wire.Metric{Header: mandatory, Type: wire.MetricHops})
+	}
+	objects = append(objects, &wire.Metric{Header: mandatory, Type: wire.MetricTE, Computed: true})
+	if r.MaxMetric != 0 {
+		objects = append(objects, &wire.Metric{Header: mandatory, Type: wire.MetricTE, Bound: true, Value: float32(r.MaxMetric)})
+	}
+	if r.MaxHops != 0 {
+		objects = append(objects, &wire.Metric{Header: mandatory, Type: wire.MetricHops, Bound: true, Value: float32(r.MaxHops)})
+	}
+	if r.Method != (route.Method{}) {
+		objects = append(objects, objectiveOf(r.Method))
+	}
+	if len(r.Existing.Hops) > 0 {
+		objects = append(objects, &wire.RRO{Header: mandatory, Subobjects: AppendRoute(nil, r.Existing)})
+	}
 	if len(r.Through) > 0 {
 		objects = append(objects, &wire.IRO{Header: mandatory, Subobjects: nodes(r.Through, 0)})
 	}
-	if len(r.Avoid) > 0 {
-		objects = append(objects, &wire.XRO{Header: mandatory, Subobjects: nodes(r.Avoid, wire.AttributeNode)})
+	avoid := nodes(r.Avoid, wire.AttributeNode)
+	for _, link := range r.AvoidLinks {
+		avoid = append(avoid, wire.Subobject{Type: wire.SubobjectUnnumbered, Attribute: wire.AttributeInterface, Link: link})
+	}
+	for _, risk := range r.AvoidSRLGs {
+		avoid = append(avoid, wire.Subobject{Type: wire.SubobjectSRLG, Attribute: wire.AttributeSRLG, SRLG: risk})
+	}
+	if len(avoid) > 0 {
+		objects = append(objects, &wire.XRO{Header: mandatory, Subobjects: avoid})
 	}
 	return objects
 }
@@ -82,12 +126,16 @@ func Answer(r route.Request, reply wire.Objects) (p route.Path, err error) {
 		if no.Issue != wire.IssueNoPath || vector&wire.NoPathUnavailable != 0 {
 			return p, errors.New("the PCE could not compute it")
 		}
-		for _, reason := range reasons {
+		blocked := route.NoRoute
+		for _, reason := range slices.Backward(reasons) {
 			if vector&reason.read != 0 {
-				return p, reason.blocked
+				blocked = reason.blocked
 			}
 		}
-		return p, route.NoRoute
+		if b, ok := findPrivate(no.TLVs, unmetTLV, 4); ok {
+			return p, route.Unmet{Blocked: blocked, Constraints: route.Constraints(word(b, 0))}
+		}
+		return p, blocked
 	}
 	ero := wire.Find[*wire.ERO](reply)
 	if ero == nil {

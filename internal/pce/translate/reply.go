@@ -1,6 +1,7 @@
 package translate
 
 import (
+	"cmp"
 	"errors"
 
 	"github.com/lightloom/lightloom/internal/route"
@@ -13,6 +14,7 @@ type Replier struct {
 	rp      wire.RP
 	ero     wire.ERO
 	metric  wire.Metric
+	hops    wire.Metric
 	noPath  wire.NoPath
 	of      wire.OF
 }
@@ -21,14 +23,9 @@ type Replier struct {
 func (r *Replier) Reply(q *Question, p route.Path, err error) *wire.PCRep {
 	r.rp = wire.RP{Header: mandatory, ID: q.RP.ID, Priority: q.RP.Priority, Reoptimise: q.RP.Reoptimise, Bidirectional: q.RP.Bidirectional}
 	r.message.Objects = append(r.message.Objects[:0], &r.rp)
-	switch {
-	case err != nil:
+	if err != nil {
 		r.blocked(q, err)
-	// The route is the shortest, so no other is within the bound.
-	case q.Bound != nil && !(float64(p.Metric) <= float64(q.Bound.Value)):
-		r.noPath = wire.NoPath{Constraints: true}
-		r.add(&r.noPath, q.Bound)
-	default:
+	} else {
 		r.found(q, p)
 	}
 	return &r.message
@@ -44,34 +41,66 @@ func (r *Replier) found(q *Question, p route.Path) {
 	}
 	r.ero.Subobjects = AppendRoute(r.ero.Subobjects[:0], p.Route)
 	if r.add(&r.ero); q.RP.SupplyOF {
-		r.rp.SupplyOF, r.of = true, wire.OF{Objective: wire.ObjectiveMinCost}
+		r.rp.SupplyOF, r.of = true, wire.OF{Objective: cmp.Or(q.objective, wire.ObjectiveMinCost)}
+		if q.objective == 0 && q.Method != (route.Method{}) {
+			r.of.Objective = objectiveOf(q.Method).Objective
+		}
 		r.add(&r.of)
 	}
-	if q.WantsMetric {
+	if q.wantsMetric {
 		r.metric = wire.Metric{Type: wire.MetricTE, Value: float32(p.Metric)}
 		r.add(&r.metric)
 	}
+	if q.wantsHops {
+		r.hops = wire.Metric{Type: wire.MetricHops, Value: float32(len(p.Hops))}
+		r.add(&r.hops)
+	}
 }
 
+// blocked follows the NO-PATH with the request's objects that could not be met
+// (RFC 5440, section 7.5).
 func (r *Replier) blocked(q *Question, err error) {
 	r.noPath = wire.NoPath{TLVs: r.noPath.TLVs[:0]}
 	r.add(&r.noPath)
+	blocked, known := errors.AsType[route.Blocked](err)
+	// Not to have found out is not to know that there is no route.
+	if !known && q.From != q.To {
+		r.noPath.TLVs = append(r.noPath.TLVs, wire.NoPathUnavailable)
+	}
 	for _, reason := range reasons {
-		if errors.Is(err, reason.blocked) {
+		if blocked == reason.blocked {
 			r.noPath.TLVs = append(r.noPath.TLVs, reason.sent)
-			return
 		}
 	}
-	// Not to have found out is not to know that there is no route.
-	if !errors.Is(err, route.NoRoute) && q.From != q.To {
-		r.noPath.TLVs = append(r.noPath.TLVs, wire.NoPathUnavailable)
+	unmet, ok := errors.AsType[route.Unmet](err)
+	if !ok {
 		return
 	}
-	if q.through != nil {
-		r.add(q.through)
+	r.noPath.TLVs = append(r.noPath.TLVs, private(unmetTLV, uint32(unmet.Constraints)))
+	for _, o := range q.objects {
+		if constraintOf(o)&unmet.Constraints != 0 {
+			r.noPath.Constraints = true
+			r.add(o)
+		}
 	}
-	if q.avoid != nil {
-		r.add(q.avoid)
+}
+
+func constraintOf(o wire.Object) route.Constraints {
+	switch o := o.(type) {
+	case *wire.Bandwidth:
+		if !o.Existing {
+			return route.ByBandwidth
+		}
+	case *wire.Metric:
+		if o.Bound {
+			return route.ByBound
+		}
+	case *wire.LSPA:
+		return route.ByAttributes
+	case *wire.IRO:
+		return route.ByThrough
+	case *wire.XRO:
+		return route.ByAvoid
 	}
-	r.noPath.Constraints = q.through != nil || q.avoid != nil
+	return 0
 }

@@ -1,0 +1,118 @@
+package pce
+
+import (
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/internal/pce/translate"
+	"github.com/lightloom/lightloom/internal/route"
+	"github.com/lightloom/lightloom/internal/ted"
+)
+
+// maxHolds bounds the holds. Past it, the oldest ends early.
+const maxHolds = 4096
+
+// holds are the channels that have been handed to head ends and that the TED
+// still shows free. Without them, two requests in quick succession get the same
+// channel, and the first steals it from the second.
+type holds struct {
+	// mu is held from a computation's start until its answer is held, since
+	// two at once could not see each other.
+	mu    sync.Mutex
+	list  []hold
+	count atomic.Int32
+}
+
+type hold struct {
+	name   string
+	route  gmpls.Route
+	oneWay bool
+	until  time.Time
+}
+
+// compute is where a question meets an algorithm.
+func (s *Server) compute(now time.Time, w *worker, g *ted.Graph, q *translate.Question) (route.Path, error) {
+	if s.complete(q); q.Impossible {
+		return route.Path{}, route.Unmet{Blocked: route.NoRoute, Constraints: route.ByBound}
+	}
+	if !q.WillSignal || s.cfg.PreReservation == 0 {
+		return w.finder.Find(s.unheld(now, g), q.Request)
+	}
+	h := &s.holds
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	// A head end that asks again has given up its last answer.
+	h.drop(q.From, q.Name)
+	path, err := w.finder.Find(h.apply(now, s.cfg.TED()), q.Request)
+	if err == nil {
+		h.add(hold{q.Name, path.Route, q.Unidirectional, now.Add(s.cfg.PreReservation)})
+	}
+	return path, err
+}
+
+// complete fills in what the PCE's own policy says.
+func (s *Server) complete(q *translate.Question) {
+	q.Method, q.MinOSNR = q.Method.Or(s.cfg.Method), s.cfg.MinOSNR
+}
+
+// unheld returns the TED without what is held.
+func (s *Server) unheld(now time.Time, g *ted.Graph) *ted.Graph {
+	if s.holds.count.Load() == 0 {
+		return g
+	}
+	s.holds.mu.Lock()
+	defer s.holds.mu.Unlock()
+	// Holds end by what the latest TED shows, so no older one will do.
+	return s.holds.apply(now, s.cfg.TED())
+}
+
+// Held counts the lightpaths whose channels are held now.
+func (s *Server) Held() int {
+	s.unheld(time.Now(), nil)
+	return int(s.holds.count.Load())
+}
+
+// release ends the hold of an LSP that its head end has given up.
+func (h *holds) release(head gmpls.RouterID, name string) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	h.drop(head, name)
+}
+
+func (h *holds) set(list []hold) {
+	h.list = list
+	h.count.Store(int32(len(list)))
+}
+
+func (h *holds) add(x hold) { h.set(append(h.list[max(len(h.list)+1-maxHolds, 0):], x)) }
+
+func (h *holds) drop(head gmpls.RouterID, name string) {
+	h.set(slices.DeleteFunc(h.list, func(x hold) bool { return name != "" && x.name == name && x.route.Hops[0].Link.Router == head }))
+}
+
+func (h *holds) apply(now time.Time, g *ted.Graph) *ted.Graph {
+	if h.set(slices.DeleteFunc(h.list, func(x hold) bool { return !now.Before(x.until) || x.shownIn(g) })); len(h.list) == 0 {
+		return g
+	}
+	edit := g.Edit()
+	for _, x := range h.list {
+		edit.Book(x.route, x.oneWay)
+	}
+	return &edit.Graph
+}
+
+// shownIn reports whether a TED has none of the hold's channels free.
+func (x hold) shownIn(g *ted.Graph) bool {
+	return !slices.ContainsFunc(x.route.Hops, func(hop gmpls.Hop) bool {
+		i, known := g.Link(hop.Link)
+		if !known {
+			return false
+		}
+		c, _ := g.Grid.Channel(hop.Label)
+		back := g.Arcs[i].Reverse
+		return g.Links[i].Free.Has(c) || !x.oneWay && back != ted.None && g.Links[back].Free.Has(c)
+	})
+}

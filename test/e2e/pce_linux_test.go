@@ -1,0 +1,69 @@
+package e2e_test
+
+import (
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/lightloom/lightloom/internal/judge"
+	"github.com/lightloom/lightloom/internal/labtest"
+	"github.com/lightloom/lightloom/internal/route"
+)
+
+func TestTheStatefulPCE(t *testing.T) {
+	s := shell{labtest.NewShell(t)}
+	s.do("lab up ring3 --capture run.pcapng")
+	s.create("a --from h1 --to h2 --over pcep", "A C")
+	s.create("a --from h1 --to h2 --over pcep", "A C")
+	s.pings()
+	s.Fails(1, "no add/drop port at C", words("nms lsp create b --from B --to h2 --over pcep")...)
+	s.Fails(1, "no common channel", words("nms lsp create b --from A --to C --avoid B --channel 0 --over pcep")...)
+	s.Shows(words("nms lsp reroute a --through B"), "A > B > C on channel 0")
+	s.pings()
+	s.do("nms audit")
+
+	// The PCE learns the LSP again from its head end, and the head end from its store.
+	for _, daemon := range []string{"pce", "A"} {
+		s.do("lab stop --kill "+daemon, "lab start "+daemon)
+		s.Shows(words("nms lsp reroute a"), "A > C on channel 0")
+		s.Shows(words("nms lsp reroute a --through B"), "A > B > C on channel 0")
+	}
+	s.pings()
+	s.do("nms lsp delete a", "nms audit", "lab down")
+
+	c := judge.Capture{Path: filepath.Join(s.Dir, "run.pcapng")}
+	c.CleanWhere(t, "pcep and not tcp.analysis.flags and not tcp.checksum.ffff and not pcep.obj.endpoint.type == 5")
+	values(t, c, "pcep.msg == 12", "ip.dst", "172.30.0.2", "172.30.1.1", "172.30.1.2")
+	values(t, c, "pcep.msg == 11", "ip.dst", "172.30.0.2", "172.30.1.1")
+	values(t, c, "pcep.msg == 10", "pcep.tlv.symbolic-path-name", "a", "b")
+}
+
+func TestAlgorithmsAreChosenByName(t *testing.T) {
+	s := up(t, square+"grid: {channels: 4}\nrwa: {routing: fixed, assign: least-used}")
+	for i, name := range []string{"a", "b", "c", "d"} {
+		if l := s.create(name+" --from A --to B", "A B"); l.Channels[0] != i {
+			t.Errorf("got %+v", l)
+		}
+	}
+	s.Fails(1, "no common channel", words("nms lsp create e --from A --to B")...)
+	s.create("e --from A --to B --routing ksp --k 2", "A D C B")
+	s.Fails(2, "not one of aure", words("nms path --from A --to B --routing best")...)
+	for _, routing := range route.Routing("").Choices() {
+		for _, assignment := range route.Assignment("").Choices() {
+			s.do("nms path --from B --to D --routing " + routing + " --assign " + assignment)
+		}
+	}
+	s.do("lab stop pce")
+	s.Fails(1, "no common channel", words("nms lsp create f --from A --to B")...)
+	s.create("f --from A --to B --routing aure", "A D C B")
+}
+
+func TestPCERequest(t *testing.T) {
+	s := up(t, "nsfnet")
+	ask := "lab exec nms -- pce request --server 172.30.0.2:4189 --topology nsfnet --from Seattle --to CollegePark "
+	if out := s.do(ask + "--diverse node"); strings.Count(out, "TE metric") != 2 || strings.Count(out, "Urbana") != 2 {
+		t.Error(out)
+	}
+	s.Shows(words(ask+"--max-hops 3"), "SanDiego", "TE metric 5600")
+	s.Fails(1, "no route meets the bandwidth", words(ask+"--gbps 100 --max-hops 9")...)
+}
