@@ -86,6 +86,8 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 	}
 	for how, text := range map[string]string{
 		"byte-order mark":   "\ufeff" + two,
+		"no-break spaces":   strings.ReplaceAll(two, " ", "\u00a0"),
+		"version 1.0":       "version: 1.0\n" + two,
 		"CRLF":              strings.ReplaceAll(two, "\n", "\r\n"),
 		"UTF-16":            in(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)),
 		"UTF-16, unmarked":  in(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)),
@@ -110,7 +112,7 @@ func TestNamesStayText(t *testing.T) {
 	}
 	rapid.Check(t, func(t *rapid.T) {
 		name := rapid.OneOf(rapid.String(), rapid.StringMatching(`[-:#&*!|>'"%@{}\[\], a0.~\\<=$]{1,6}`)).Draw(t, "name")
-		if name = norm.NFC.String(name); config.CheckName(name) != nil || name == "B" {
+		if name = norm.NFC.String(name); config.CheckName(name) != nil || name == "B" || strings.Contains(name, "\u00a0") {
 			t.Skip()
 		}
 		written := labfile.Lab{Nodes: yamlfile.Map[labfile.Node]{{Name: name}, {Name: "B"}}, Links: []labfile.Link{{Ends: []string{name, "B"}}}}

@@ -77,7 +77,7 @@ func Decode[T any](file textfile.File, version int, into *T) (Document, error) {
 	// A newer file has keys that are not known here, and its version is the better complaint.
 	if top, ok := root.(*ast.MappingNode); ok {
 		for _, pair := range top.Values {
-			if given, _ := scalar(pair.Value); pair.Key.GetToken().Value == "version" && given != fmt.Sprint(version) {
+			if given, _ := scalar(pair.Value); pair.Key.GetToken().Value == "version" && strings.TrimSuffix(given, ".0") != fmt.Sprint(version) {
 				return doc, doc.errorAt(line(pair.Key), "the file is of version %s, and this program reads version %d", given, version)
 			}
 		}
@@ -94,6 +94,7 @@ func (d Document) parse(text string) (root ast.Node, err error) {
 	if strings.HasPrefix(strings.TrimSpace(text), "{") {
 		text = strings.ReplaceAll(text, "\t", " ") // JSON may be indented with tabs, and has none inside strings
 	}
+	text = strings.ReplaceAll(text, "\u00a0", " ") // the no-break space of text pasted from a web page
 	tokens := lexer.Tokenize(text)
 	if err := d.checkDepth(tokens); err != nil {
 		return nil, err
