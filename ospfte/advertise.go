@@ -63,7 +63,10 @@ func (e *Engine) SetNode(now time.Time, node gmpls.TENode) error {
 	if p := node.AddDrop; p != nil && (p.Free < 0 || p.Free > p.Total || p.Total > math.MaxInt32) {
 		return fmt.Errorf("a node cannot have %d of %d add/drop ports free", p.Free, p.Total)
 	}
-	info := wire.RouterInfo{Capabilities: wire.CapableTE | wire.CapableStubRouter, Hostname: node.Name, AddDrop: node.AddDrop}
+	if p := node.Regenerators; p.Free < 0 || p.Free > p.Total || p.Total > math.MaxInt32 {
+		return fmt.Errorf("a node cannot have %d of %d regenerators free", p.Free, p.Total)
+	}
+	info := wire.RouterInfo{Capabilities: wire.CapableTE | wire.CapableStubRouter, Hostname: node.Name, AddDrop: node.AddDrop, Regenerators: node.Regenerators}
 	if node.PCE.IsValid() {
 		info.PCE = &wire.PCED{Addresses: []netip.Addr{node.PCE.Unmap()}, Scope: wire.ScopeIntraArea}
 	}
@@ -116,7 +119,7 @@ func encodeLink(l gmpls.TELink, grid gmpls.Grid) *wire.Link {
 	w := &wire.Link{
 		Type: wire.LinkPointToPoint, ID: wire.LSID(l.Remote.Router), LocalID: l.Local.Interface, RemoteID: l.Remote.Interface,
 		Metric: l.Metric, MaxBandwidth: l.MaxBandwidth, MaxReservable: l.MaxReservable, Unreserved: l.Unreserved,
-		Colours: l.Colours, Protection: l.Protection, SRLGs: l.SRLGs, Fibre: l.Fibre,
+		Colours: l.Colours, Protection: l.Protection, SRLGs: l.SRLGs, Fibre: l.Fibre, OSNR: l.OSNR,
 	}
 	if l.LocalAddr.IsValid() {
 		w.LocalAddrs = []netip.Addr{l.LocalAddr}

@@ -94,6 +94,7 @@ func mergeNode(router gmpls.RouterID, parts []nodePart) gmpls.TENode {
 	n := gmpls.TENode{Router: router}
 	for _, p := range parts {
 		n.Name, n.AddDrop, n.PCE = cmp.Or(n.Name, p.node.Name), cmp.Or(n.AddDrop, p.node.AddDrop), cmp.Or(n.PCE, p.node.PCE)
+		n.Regenerators = cmp.Or(n.Regenerators, p.node.Regenerators)
 	}
 	return n
 }
@@ -110,7 +111,7 @@ func decodeNode(body []byte) (*gmpls.TENode, error) {
 	if err != nil {
 		return nil, err
 	}
-	node := &gmpls.TENode{Name: info.Hostname, AddDrop: info.AddDrop}
+	node := &gmpls.TENode{Name: info.Hostname, AddDrop: info.AddDrop, Regenerators: info.Regenerators}
 	if pce := info.PCE; pce != nil && pce.Scope&wire.ScopeIntraArea != 0 {
 		node.PCE = pce.Addresses[max(slices.IndexFunc(pce.Addresses, netip.Addr.Is4), 0)]
 	}
@@ -122,7 +123,7 @@ func decodeLink(router gmpls.RouterID, w *wire.Link, grid gmpls.Grid) gmpls.TELi
 		Local: gmpls.LinkID{Router: router, Interface: w.LocalID}, Remote: gmpls.LinkID{Interface: w.RemoteID},
 		LocalAddr: cmp.Or(w.LocalAddrs...), RemoteAddr: cmp.Or(w.RemoteAddrs...),
 		Metric: w.Metric, MaxBandwidth: w.MaxBandwidth, MaxReservable: w.MaxReservable, Unreserved: w.Unreserved,
-		Colours: w.Colours, Protection: w.Protection, SRLGs: w.SRLGs, Fibre: w.Fibre,
+		Colours: w.Colours, Protection: w.Protection, SRLGs: w.SRLGs, Fibre: w.Fibre, OSNR: w.OSNR,
 		// A link with no descriptor is one of plain MPLS traffic engineering.
 		Switching: gmpls.SwitchingPacket, Encoding: gmpls.EncodingPacket, MaxLSP: w.Unreserved,
 	}

@@ -21,6 +21,8 @@ type plan struct {
 	wanted gmpls.Channel
 	// fixed is set if no other channel will do.
 	fixed bool
+	// next is set at a regenerator. It then has out, and the channels for that.
+	next *plan
 }
 
 const noChannel gmpls.Channel = -1
@@ -47,7 +49,7 @@ func (e *Engine) admit(now time.Time, l *lsp) *refusal {
 	if r != nil {
 		return r
 	}
-	channel, r := e.chooseChannel(now, l, &p)
+	in, out, r := e.chooseChannels(now, l, &p)
 	if r != nil {
 		return r
 	}
@@ -56,8 +58,8 @@ func (e *Engine) admit(now time.Time, l *lsp) *refusal {
 		return nil
 	}
 	booked := false
-	if channel != noChannel {
-		if booked, r = e.book(l, &p, channel); r != nil {
+	if in != noChannel && out != noChannel {
+		if booked, r = e.book(l, &p, in, out); r != nil {
 			return r
 		}
 	}
@@ -111,6 +113,12 @@ func (e *Engine) plan(l *lsp) (p plan, r *refusal) {
 	}
 	if l.role != Tail {
 		if p.out, r = e.departure(p.step); r != nil {
+			return p, r
+		}
+	}
+	if p.regenerate {
+		p.next = e.split(&p)
+		if r = e.constrainByRoute(p.next); r != nil {
 			return p, r
 		}
 	}
@@ -185,22 +193,33 @@ func (e *Engine) constrain(p *plan, path *contents) *refusal {
 		}
 		p.wanted, p.fixed = c, true
 	}
-	if !p.label.IsZero() {
+	return e.constrainByRoute(p)
+}
+
+func (e *Engine) constrainByRoute(p *plan) *refusal {
+	if grid := e.cfg.Grid; !p.label.IsZero() {
 		c, ok := grid.Channel(p.label)
 		if !ok {
 			return e.refuse(wire.BadExplicitRoute, "the route's label %s is not on the grid of %s", p.label, grid)
 		}
 		if p.fixed && c != p.wanted {
-			return e.refuse(wire.BadExplicitRoute, "the node cannot convert channel %d to %d", p.wanted, c)
+			return e.refuse(wire.BadExplicitRoute, "the node cannot convert channel %d to %d without a regenerator", p.wanted, c)
 		}
 		p.allowed, p.wanted, p.fixed = p.allowed.Intersect(gmpls.Channels(c)), c, true
 	}
 	return nil
 }
 
-// book takes a plan's ports and channel, or reports false to wait for an add/drop port.
-func (e *Engine) book(l *lsp, p *plan, channel gmpls.Channel) (bool, *refusal) {
-	var in, out side
+// book takes a plan's ports and channels, or reports false to wait for an
+// add/drop port or a regenerator.
+func (e *Engine) book(l *lsp, p *plan, arriving, leaving gmpls.Channel) (bool, *refusal) {
+	in, out, onward := side{channel: arriving}, side{channel: leaving}, p
+	if p.next != nil {
+		if l.regenerated = e.cfg.Resources.BookRegenerator(l.id); !l.regenerated {
+			return false, e.lackOfRegenerator()
+		}
+		onward = p.next
+	}
 	in.directions, out.directions = l.directions()
 	if l.role != Transit {
 		end, port := &out, p.exit
@@ -215,24 +234,27 @@ func (e *Engine) book(l *lsp, p *plan, channel gmpls.Channel) (bool, *refusal) {
 	// An upstream label binds the next node to the channel booked here. Without
 	// one the label set must, or that node could connect a channel on which this
 	// one sends another client's traffic.
-	l.channel, l.offered = channel, gmpls.Channels(channel)
+	l.offered = gmpls.Channels(leaving)
 	if l.bidirectional() {
-		l.offered = e.usable(l, p, e.booked)
+		l.offered = e.usable(l, onward, e.booked)
 	}
 	for _, end := range [...]struct {
 		side *side
 		link *Link
-	}{{&in, &p.in}, {&out, &p.out}} {
+	}{{&in, &p.in}, {&out, &onward.out}} {
+		channel := end.side.channel
 		for _, c := range end.link.Components {
 			if !c.Dark && !c.Unavailable.Has(channel) && e.cfg.Resources.Book(c.Port, end.side.directions, channel, l.id) {
-				*end.side = side{end.link.ID, c.Port, end.link.Remote, c.RemotePort, end.side.directions}
+				*end.side = side{end.link.ID, c.Port, end.link.Remote, c.RemotePort, end.side.directions, channel}
 				break
 			}
 		}
 	}
 	l.in, l.out = in, out
-	if in.port == 0 || out.port == 0 {
-		return false, e.refuse(wire.LabelAllocationFailure, "channel %d could not be booked", channel)
+	for _, s := range [...]side{in, out} {
+		if s.port == 0 {
+			return false, e.refuse(wire.LabelAllocationFailure, "channel %d could not be booked", s.channel)
+		}
 	}
 	return true, nil
 }

@@ -21,8 +21,10 @@ func (e *Engine) kept(port gmpls.InterfaceID, d Direction) gmpls.ChannelSet {
 	}
 	set := e.booked(port, d)
 	for _, l := range e.removing {
-		if !l.stuck && (l.in.port == port && l.in.directions&d != 0 || l.out.port == port && l.out.directions&d != 0) {
-			set = set.Without(l.channel)
+		for _, s := range [...]*side{&l.in, &l.out} {
+			if !l.stuck && s.port == port && s.directions&d != 0 {
+				set = set.Without(s.channel)
+			}
 		}
 	}
 	return set
@@ -82,7 +84,7 @@ func (e *Engine) chooseChannel(now time.Time, l *lsp, p *plan) (gmpls.Channel, *
 		// (RFC 3471, section 4.2, and RFC 3473, section 3.2).
 		r = e.refuse(wire.LabelAllocationFailure, "a set-up from the other side won channel %d on link %d", p.wanted, p.in.ID).at(rival.out.port)
 		if e.cfg.Router < l.path.hop.Address {
-			r.acceptable = e.cfg.Grid.All().Without(rival.channel)
+			r.acceptable = e.cfg.Grid.All().Without(rival.out.channel)
 			e.fail(now, rival, r)
 			return e.chooseChannel(now, l, p)
 		}
@@ -109,7 +111,7 @@ func (e *Engine) crossed(now time.Time, l *lsp, p *plan) bool {
 
 // rival returns the live LSP that holds the wanted channel on the incoming port.
 func (e *Engine) rival(l *lsp, p *plan) *lsp {
-	if l.role == Head {
+	if p.in.ID == 0 {
 		return nil
 	}
 	in, _ := l.directions()

@@ -29,15 +29,15 @@ type Operation struct {
 	CrossConnects []gmpls.CrossConnect
 }
 
-func (e *Engine) end(l *lsp, s side) gmpls.End {
+func (e *Engine) end(s side) gmpls.End {
 	if s.link == 0 {
 		return gmpls.End{Port: s.port}
 	}
-	return gmpls.End{Port: s.port, Slot: e.cfg.Grid.Slot(l.channel)}
+	return gmpls.End{Port: s.port, Slot: e.cfg.Grid.Slot(s.channel)}
 }
 
 func (e *Engine) connect(l *lsp) {
-	in, out := e.end(l, l.in), e.end(l, l.out)
+	in, out := e.end(l.in), e.end(l.out)
 	l.crossConnects = []gmpls.CrossConnect{{In: in, Out: out}, {In: out, Out: in}}
 	if !l.bidirectional() {
 		l.crossConnects = l.crossConnects[:1]
@@ -92,10 +92,13 @@ func (e *Engine) release(l *lsp) {
 	for _, s := range [...]side{l.in, l.out} {
 		switch {
 		case s.link != 0:
-			e.cfg.Resources.Release(s.port, s.directions, l.channel, l.id)
+			e.cfg.Resources.Release(s.port, s.directions, s.channel, l.id)
 		case s.port != 0:
 			e.cfg.Resources.ReleaseAddDrop(s.port, s.directions, l.id)
 		}
+	}
+	if l.regenerated {
+		e.cfg.Resources.ReleaseRegenerator(l.id)
 	}
 	e.freed = true
 	if e.heads[l.id.Key] == l {

@@ -83,13 +83,16 @@ func (e *Engine) receivePathErr(now time.Time, c *contents) bool {
 		return true
 	}
 	if l.role != Head {
-		e.send(l.path.hop.Address, wire.PathErr{Body: body(relayed(c.message))})
+		e.send(l.path.hop.Address, wire.PathErr{Body: body(l.relayedErr(c.message))})
 	}
 	r := &refusal{Failure: failureOf(c.err), acceptable: c.labels}
 	switch removed := c.err.Flags&wire.PathStateRemoved != 0; {
 	case removed && l.role == Head:
 		e.giveUp(now, l, r)
 	case removed: // RFC 3473, section 4.4
+		if l.regenerated {
+			r.acceptable = gmpls.ChannelSet{}
+		}
 		e.depart(now, l, r)
 		e.remove(l)
 	case problem.Code == wire.CodeNotify:

@@ -5,17 +5,18 @@ import (
 	"github.com/lightloom/lightloom/rsvpte/wire"
 )
 
-// maxSubobjects allows an interface and two labels per hop and for the egress
-// port, and the tail's address.
-const maxSubobjects = 3*(MaxHops+1) + 1
+// maxSubobjects allows an interface, two labels and attributes per hop and for the
+// egress port, and the tail's address.
+const maxSubobjects = 4*(MaxHops+1) + 1
 
 // step is what an explicit route asks of this node.
 type step struct {
 	// exit is the outgoing TE link or, at the tail, the egress port (RFC 4003).
 	exit gmpls.InterfaceID
 	// label is zero where the route names none.
-	label  gmpls.Label
-	onward wire.ExplicitRoute
+	label      gmpls.Label
+	regenerate bool
+	onward     wire.ExplicitRoute
 }
 
 // names reports whether a subobject describes a node, and whether it is loose.
@@ -47,14 +48,22 @@ func (e *Engine) follow(p *contents, arrival gmpls.InterfaceID) (step, *refusal)
 			s.exit = u.Link.Interface
 		}
 		s.onward = s.onward[1:]
+		if r := e.takeAttributes(&s, p.bidirectional); r != nil {
+			return s, r
+		}
 	}
 	if r := e.takeLabels(&s, p.bidirectional, loose); r != nil {
+		return s, r
+	}
+	if r := e.takeAttributes(&s, p.bidirectional); r != nil {
 		return s, r
 	}
 	tail := p.session.Tail == e.cfg.Router
 	switch {
 	case tail && len(s.onward) > 0:
 		return s, e.refuse(wire.BadExplicitRoute, "the route goes on past its tail end")
+	case tail && s.regenerate:
+		return s, e.refuse(wire.BadExplicitRoute, "a tail end does not regenerate")
 	case tail || s.exit != 0:
 		return s, nil
 	case len(s.onward) == 0:
@@ -114,14 +123,17 @@ func (e *Engine) takeLabels(s *step, bidirectional, loose bool) *refusal {
 	return nil
 }
 
-// appendHop appends a link and its labels, as both kinds of route write them.
-func appendHop(route []wire.Subobject, hop gmpls.Hop, bidirectional bool) []wire.Subobject {
+// appendHop appends a link, its labels and, if the hop has one, its regenerator.
+func appendHop(route []wire.Subobject, hop gmpls.Hop, bidirectional bool, regenerator wire.Subobject) []wire.Subobject {
 	route = append(route, wire.Unnumbered{Link: hop.Link})
 	if !hop.Label.IsZero() {
 		route = append(route, wire.HopLabel{Value: hop.Label})
 		if bidirectional {
 			route = append(route, wire.HopLabel{Value: hop.Label, Upstream: true})
 		}
+	}
+	if hop.Regenerated {
+		route = append(route, regenerator)
 	}
 	return route
 }

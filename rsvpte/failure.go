@@ -16,6 +16,7 @@ const (
 	// ChannelTaken is worth another try, on a freshly computed route.
 	ChannelTaken  Cause = "channel taken"
 	NoAddDropPort Cause = "no add/drop port"
+	NoRegenerator Cause = "no regenerator"
 	BadRoute      Cause = "link down or bad route"
 	DeviceFailed  Cause = "device failed"
 	TimedOut      Cause = "timed out"
@@ -56,6 +57,8 @@ func causeOf(p wire.Problem) Cause {
 		return ChannelTaken
 	case wire.BandwidthUnavailable:
 		return NoAddDropPort
+	case wire.NoRegenerator:
+		return NoRegenerator
 	case wire.LSPLocallyFailed:
 		return BadRoute
 	}

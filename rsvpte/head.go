@@ -3,6 +3,7 @@ package rsvpte
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 	"unicode/utf8"
 
@@ -14,8 +15,8 @@ import (
 type Request struct {
 	// Name is UTF-8 of at most 255 bytes.
 	Name string
-	// Route starts at this node. No node converts wavelengths, so all its labels
-	// are one, or zero. If all are zero, the label set decides.
+	// Route starts at this node. Its label changes only at a regenerator. A route
+	// without one may have zero labels, and if all are, the label set decides.
 	Route gmpls.Route
 	// IngressPort and EgressPort are add/drop ports. Zero leaves the choice to
 	// the node's Resources.
@@ -51,8 +52,11 @@ func (e *Engine) Setup(now time.Time, r Request) (Key, error) {
 		return Key{}, full.Failure
 	}
 	route := make(wire.ExplicitRoute, 0, 3*len(r.Route.Hops)+2)
+	switching := gmpls.SwitchingLambda
 	for _, hop := range r.Route.Hops {
-		route = appendHop(route, hop, !r.Unidirectional)
+		if route = appendHop(route, hop, !r.Unidirectional, askRegenerator); hop.Regenerated {
+			switching = gmpls.SwitchingWSON // RFC 7689, section 4
+		}
 	}
 	key, rate := e.newKey(now, r.Route.To), lambdaRate.BytesPerSecond()
 	if r.Resume != (Owner{}) {
@@ -62,7 +66,7 @@ func (e *Engine) Setup(now time.Time, r Request) (Key, error) {
 		has:           hasAttribute,
 		session:       Owner{Key: key}.session(),
 		route:         appendTail(route, r.Route.To, r.EgressPort),
-		request:       wire.LabelRequest{Encoding: gmpls.EncodingLambda, Switching: gmpls.SwitchingLambda, Payload: wire.PayloadEthernet},
+		request:       wire.LabelRequest{Encoding: gmpls.EncodingLambda, Switching: switching, Payload: wire.PayloadEthernet},
 		labels:        channels,
 		attribute:     wire.SessionAttribute{SetupPriority: gmpls.Priorities - 1, HoldingPriority: gmpls.Priorities - 1, Flags: wire.LabelRecordingDesired, Name: r.Name},
 		tspec:         wire.SenderTSpec{Rate: rate, Size: 1500, Peak: rate, MinPolicedUnit: 64, MaxPacketSize: 1500},
@@ -77,7 +81,7 @@ func (e *Engine) Setup(now time.Time, r Request) (Key, error) {
 	return key, nil
 }
 
-// check returns the channels that a request allows.
+// check returns the channels that a request allows on its first link.
 func (e *Engine) check(r Request) (gmpls.ChannelSet, error) {
 	channels, hops := e.cfg.Grid.All(), r.Route.Hops
 	switch {
@@ -89,28 +93,35 @@ func (e *Engine) check(r Request) (gmpls.ChannelSet, error) {
 		return channels, fmt.Errorf("a route has 1 to %d hops, not %d", MaxHops, len(hops))
 	case hops[0].Link.Router != e.cfg.Router:
 		return channels, fmt.Errorf("the route starts at %s, not at this node, %s", hops[0].Link.Router, e.cfg.Router)
+	case hops[0].Regenerated:
+		return channels, errors.New("a head end does not regenerate")
 	case r.Route.To == 0:
 		return channels, errors.New("the route has no tail end")
 	case r.Resume != Owner{} && (r.Resume.Key.Head != e.cfg.Router || r.Resume.Key.Tail != r.Route.To || e.heads[r.Resume.Key] != nil):
 		return channels, fmt.Errorf("LSP %s has other ends, or is here already", r.Resume)
 	}
 	seen := map[gmpls.RouterID]bool{r.Route.To: true}
-	for _, hop := range hops {
+	regenerates, stretch := slices.ContainsFunc(hops, regenerated), channels
+	for i, hop := range hops {
 		if seen[hop.Link.Router] {
 			return channels, fmt.Errorf("the route passes %s twice", hop.Link.Router)
 		}
 		seen[hop.Link.Router] = true
-		if hop.Label.IsZero() {
+		if hop.Label.IsZero() && regenerates {
+			return channels, fmt.Errorf("a route with a regenerator needs a label on link %s", hop.Link)
+		} else if hop.Label.IsZero() {
 			continue
 		}
 		c, ok := e.cfg.Grid.Channel(hop.Label)
 		if !ok {
 			return channels, fmt.Errorf("the label %s of link %s is not on the grid of %s", hop.Label, hop.Link, e.cfg.Grid)
 		}
-		if !channels.Has(c) {
-			return channels, fmt.Errorf("the route changes to channel %d at %s, and no node converts wavelengths", c, hop.Link.Router)
+		if !stretch.Has(c) && !hop.Regenerated {
+			return channels, fmt.Errorf("the route changes to channel %d at %s, and no node converts wavelengths without a regenerator", c, hop.Link.Router)
 		}
-		channels = gmpls.Channels(c)
+		if stretch = gmpls.Channels(c); i == 0 || !regenerates {
+			channels = stretch
+		}
 	}
 	return channels, nil
 }
@@ -146,7 +157,7 @@ func (e *Engine) attempt(now time.Time, key Key, o *origin, path contents) *lsp 
 // (RFC 3471, section 4.2, and RFC 3473, section 4.1). The choice shrinks each time.
 func (e *Engine) retry(now time.Time, l *lsp, r *refusal) bool {
 	path := *l.path
-	path.labels = path.labels.Intersect(r.acceptable).Without(l.channel)
+	path.labels = path.labels.Intersect(r.acceptable).Without(l.out.channel)
 	if r.Cause != ChannelTaken || l.state != StateSettingUp || l.crossConnects != nil || path.labels.IsEmpty() {
 		return false
 	}

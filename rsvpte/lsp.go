@@ -41,6 +41,8 @@ type side struct {
 	remote     gmpls.LinkID
 	remotePort gmpls.InterfaceID
 	directions Direction
+	// channel differs between the sides only at a regenerator.
+	channel gmpls.Channel
 }
 
 // lsp is the path and reservation state of one LSP at this node.
@@ -55,11 +57,12 @@ type lsp struct {
 	origin *origin
 
 	in, out side
-	channel gmpls.Channel
 	offered gmpls.ChannelSet   // the label set that goes downstream
 	onward  wire.ExplicitRoute // the route that goes downstream
 	resv    *reservation       // from downstream
 	egress  gmpls.InterfaceID  // the tail's add/drop port, as first recorded
+	// regenerated is set while the LSP holds one of this node's regenerators.
+	regenerated bool
 	// routeBooked is set once all nodes downstream are known to hold the channel.
 	routeBooked bool
 	// announced is set once that has been said upstream, ahead of the Resv.

@@ -94,7 +94,7 @@ func newRing(t tester, size int, options ...func(*network)) *network {
 func (n *network) boot(i int) {
 	var err error
 	at := n.nodes[i]
-	at.book, err = ledger.New(ledger.Config{Grid: grid, Clients: []gmpls.InterfaceID{client, otherClient}, FirstSpare: firstSpare, Spares: n.spares})
+	at.book, err = ledger.New(ledger.Config{Grid: grid, Clients: []gmpls.InterfaceID{client, otherClient}, FirstSpare: firstSpare, Spares: n.spares, Regenerators: 2})
 	n.must(err)
 	at.Engine, err = rsvpte.New(rsvpte.Config{Router: routerID(i), Grid: grid, Resources: at.book, Rand: rand.New(rand.NewPCG(1, uint64(i))), MaxLSPs: n.limit})
 	n.must(err)
@@ -275,7 +275,7 @@ func (n *network) flows(up rsvpte.Up, backwards bool) {
 func (n *network) clean() {
 	n.t.Helper()
 	for i, at := range n.nodes {
-		if !at.dead && (len(at.LSPs())+len(at.book.Bookings())+len(at.fabric) > 0 || !at.Deadline().IsZero()) {
+		if !at.dead && (len(at.LSPs())+len(at.book.Bookings())+len(at.fabric) > 0 || at.book.Regenerators().Free != 2 || !at.Deadline().IsZero()) {
 			n.t.Fatalf("node %d keeps %+v, %v, %v and the deadline %s", i, at.LSPs(), at.book.Bookings(), at.fabric, at.Deadline())
 		}
 	}

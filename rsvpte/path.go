@@ -56,6 +56,9 @@ func (e *Engine) refreshPath(now time.Time, l *lsp, p *contents) bool {
 		if is != was || p.upstream != l.path.upstream || s.exit != 0 && s.exit != exit {
 			return false
 		}
+		if s.regenerate != l.regenerated || s.regenerate && !s.label.IsZero() && s.label != e.cfg.Grid.Label(l.out.channel) {
+			return false
+		}
 		l.onward = s.onward
 	}
 	l.path = p
@@ -71,7 +74,7 @@ func (e *Engine) refreshPath(now time.Time, l *lsp, p *contents) bool {
 
 // sendPath sends a Path, and sets the time of the next: soon if a Resv is overdue.
 func (e *Engine) sendPath(now time.Time, l *lsp) {
-	p, label := l.path, e.cfg.Grid.Label(l.channel)
+	p, label := l.path, e.cfg.Grid.Label(l.out.channel)
 	objects := append(make([]wire.Object, 0, 12+len(p.forward)), p.session, e.downstreamHop(l), wire.TimeValues{Refresh: e.cfg.Refresh})
 	if route := l.routeOnward(); len(route) > 0 {
 		objects = append(objects, route)

@@ -41,8 +41,14 @@ func TestNeverBookedTwiceAndNothingLeft(t *testing.T) {
 			switch at, action := random.IntN(size), random.IntN(20); {
 			case action < 10:
 				hops := (1 + random.IntN(size-1)) * (1 - 2*random.IntN(2))
+				route := n.route(at, hops, gmpls.Channel(random.IntN(4)-2))
+				for i := 1; i < len(route.Hops) && !route.Hops[0].Label.IsZero(); i++ {
+					if random.IntN(2) == 0 {
+						route = regenerate(route, i, gmpls.Channel(random.IntN(3)))
+					}
+				}
 				key, err := n.nodes[at].Setup(n.now, rsvpte.Request{
-					Route: n.route(at, hops, gmpls.Channel(random.IntN(4)-2)), Unidirectional: random.IntN(3) == 0,
+					Route: route, Unidirectional: random.IntN(3) == 0,
 					IngressPort: ports[random.IntN(4)], EgressPort: ports[random.IntN(4)],
 				})
 				if err == nil {
@@ -81,7 +87,11 @@ func TestNeverBookedTwiceAndNothingLeft(t *testing.T) {
 func (n *network) audit() {
 	for i, at := range n.nodes {
 		var used []ledgerEntry
+		pool := at.book.Regenerators()
 		for _, s := range at.LSPs() {
+			if s.Regenerated {
+				pool.Free++
+			}
 			for d, side := range map[rsvpte.Direction]rsvpte.Side{rsvpte.Incoming: s.In, rsvpte.Outgoing: s.Out} {
 				for _, one := range []rsvpte.Direction{rsvpte.Incoming, rsvpte.Outgoing} {
 					if side.Port != 0 && (one == d || s.Bidirectional) {
@@ -90,6 +100,7 @@ func (n *network) audit() {
 				}
 			}
 		}
+		equal(n.t, "regenerators free or in use", pool.Free, pool.Total)
 		bookings := at.book.Bookings()
 		for _, b := range bookings {
 			end := gmpls.End{Port: b.Port}

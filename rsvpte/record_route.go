@@ -18,11 +18,11 @@ func (e *Engine) record(l *lsp, below wire.RecordRoute) wire.RecordRoute {
 	if l.path.attribute.Flags&wire.LabelRecordingDesired == 0 {
 		hop.Label = gmpls.Label{}
 	}
-	return append(appendHop(route, hop, l.bidirectional()), below...)
+	return append(appendHop(route, hop, l.bidirectional(), recordRegenerator), below...)
 }
 
 func (e *Engine) ownHop(l *lsp) gmpls.Hop {
-	return gmpls.Hop{Link: gmpls.LinkID{Router: e.cfg.Router, Interface: l.out.link}, Label: e.cfg.Grid.Label(l.channel)}
+	return gmpls.Hop{Link: gmpls.LinkID{Router: e.cfg.Router, Interface: l.out.link}, Label: e.cfg.Grid.Label(l.out.channel), Regenerated: l.regenerated}
 }
 
 // looped follows RFC 3209, section 4.4.4.
@@ -34,34 +34,38 @@ func (e *Engine) looped(p *contents) bool {
 }
 
 // recordedRoute joins what the Path and the Resv have recorded. A hop whose
-// label was not recorded has the local one, since no node converts.
+// label was not recorded is taken to have the local one of its side.
 func (e *Engine) recordedRoute(l *lsp) gmpls.Route {
 	route := gmpls.Route{To: l.id.Key.Tail}
 	own := e.ownHop(l)
-	add := func(record wire.RecordRoute) {
+	add := func(record wire.RecordRoute, local gmpls.Channel) {
 		onHop := false
 		for _, s := range record {
 			switch s := s.(type) {
 			case wire.Unnumbered:
 				if onHop = s.Link.Router != route.To; onHop {
-					route.Hops = append(route.Hops, gmpls.Hop{Link: s.Link, Label: own.Label})
+					route.Hops = append(route.Hops, gmpls.Hop{Link: s.Link, Label: e.cfg.Grid.Label(local)})
 				}
 			case wire.HopLabel:
 				if onHop && !s.Upstream {
 					route.Hops[len(route.Hops)-1].Label = s.Value
+				}
+			case wire.HopAttributes:
+				if done, _ := s.Regenerates(false); done && onHop { // a record that cannot be read says nothing
+					route.Hops[len(route.Hops)-1].Regenerated = true
 				}
 			default:
 				onHop = false
 			}
 		}
 	}
-	add(l.path.record)
+	add(l.path.record, l.in.channel)
 	slices.Reverse(route.Hops)
 	if l.role != Tail {
 		route.Hops = append(route.Hops, own)
 	}
 	if l.resv != nil {
-		add(l.resv.record)
+		add(l.resv.record, l.out.channel)
 	}
 	return route
 }

@@ -46,8 +46,8 @@ var (
 	ErrNoFreePort = errors.New("no add/drop port is free")
 )
 
-// Resources is a node's book of links, channels and add/drop ports. The engine
-// calls it synchronously, and changes nothing that it returns.
+// Resources is a node's book of links, channels, add/drop ports and regenerators.
+// The engine calls it synchronously, and changes nothing that it returns.
 type Resources interface {
 	// Link returns the TE link with a local id.
 	Link(id gmpls.InterfaceID) (Link, bool)
@@ -65,4 +65,8 @@ type Resources interface {
 	BookAddDrop(port gmpls.InterfaceID, d Direction, o Owner) (gmpls.InterfaceID, error)
 	// ReleaseAddDrop frees a port in those of the directions in which o holds it.
 	ReleaseAddDrop(port gmpls.InterfaceID, d Direction, o Owner)
+	// BookRegenerator takes a regenerator, and reports whether one was free.
+	BookRegenerator(o Owner) bool
+	// ReleaseRegenerator frees one regenerator that o holds.
+	ReleaseRegenerator(o Owner)
 }

@@ -52,7 +52,7 @@ func (e *Engine) answerStray(c *contents, f flow) {
 }
 
 func (e *Engine) reserve(now time.Time, l *lsp, c *contents, f flow) {
-	if channel, ok := e.cfg.Grid.Channel(f.label); !ok || channel != l.channel {
+	if channel, ok := e.cfg.Grid.Channel(f.label); !ok || channel != l.out.channel {
 		r := e.refuse(wire.UnacceptableLabel, "the label %s from %s cannot be used", f.label, l.out.remote.Router).at(l.out.port)
 		e.sendResvErr(c, f, r)
 		if l.resv == nil {
@@ -67,7 +67,7 @@ func (e *Engine) reserve(now time.Time, l *lsp, c *contents, f flow) {
 		l.egress = egressPort(f.record, l.id.Key.Tail)
 	}
 	l.resv = &reservation{f, c.style, c.forward}
-	l.routeBooked, l.offered, l.unanswered, l.backoff = true, gmpls.Channels(l.channel), time.Time{}, 0
+	l.routeBooked, l.offered, l.unanswered, l.backoff = true, gmpls.Channels(l.out.channel), time.Time{}, 0
 	e.arm(l, resvExpiry, now.Add(lifetime(c.refresh)))
 	e.advance(now, l)
 }
@@ -75,7 +75,7 @@ func (e *Engine) reserve(now time.Time, l *lsp, c *contents, f flow) {
 func (e *Engine) sendResv(now time.Time, l *lsp) {
 	r := l.reservation()
 	objects := append(make([]wire.Object, 0, 8+len(r.forward)), l.path.session, e.replyHop(l.path.hop), wire.TimeValues{Refresh: e.cfg.Refresh})
-	objects = append(append(objects, r.forward...), r.style, r.spec, r.filter, wire.Label{Value: e.cfg.Grid.Label(l.channel)})
+	objects = append(append(objects, r.forward...), r.style, r.spec, r.filter, wire.Label{Value: e.cfg.Grid.Label(l.in.channel)})
 	if l.path.record != nil && (l.role == Tail || r.record != nil) {
 		objects = append(objects, e.record(l, r.record))
 	}
@@ -102,12 +102,12 @@ func (e *Engine) announce(l *lsp) {
 	p := l.path
 	e.send(p.hop.Address, wire.PathErr{Body: body([]wire.Object{
 		p.session, wire.ErrorSpec{Node: e.cfg.Router, Problem: wire.RouteBooked},
-		p.sender, p.tspec, wire.SuggestedLabel{Value: e.cfg.Grid.Label(l.channel)},
+		p.sender, p.tspec, wire.SuggestedLabel{Value: e.cfg.Grid.Label(l.in.channel)},
 	})})
 }
 
 func (e *Engine) receiveAnnouncement(now time.Time, l *lsp, c *contents) {
-	if l.state != StateSettingUp || l.announced || c.suggested != e.cfg.Grid.Label(l.channel) {
+	if l.state != StateSettingUp || l.announced || c.suggested != e.cfg.Grid.Label(l.out.channel) {
 		return
 	}
 	l.routeBooked = true

@@ -11,13 +11,15 @@ import (
 // Status is an LSP as one node sees it. One that is waiting has no ports, route
 // or cross-connects yet, and a Channel of -1.
 type Status struct {
-	Key           Key           `json:"key"`
-	LSP           wire.LSPID    `json:"lsp_id"`
-	Name          string        `json:"name"`
-	Role          Role          `json:"role"`
-	State         State         `json:"state"`
-	Bidirectional bool          `json:"bidirectional"`
-	Channel       gmpls.Channel `json:"channel"`
+	Key           Key        `json:"key"`
+	LSP           wire.LSPID `json:"lsp_id"`
+	Name          string     `json:"name"`
+	Role          Role       `json:"role"`
+	State         State      `json:"state"`
+	Bidirectional bool       `json:"bidirectional"`
+	// Channel is that of Out. In has another only if this node regenerates.
+	Channel     gmpls.Channel `json:"channel"`
+	Regenerated bool          `json:"regenerated,omitempty"`
 	// In is towards the head end, and Out towards the tail.
 	In  Side `json:"in"`
 	Out Side `json:"out"`
@@ -44,6 +46,8 @@ type RecordedHop struct {
 	Link gmpls.LinkID `json:"link"`
 	// Channel is -1 for a label that is not on this node's grid.
 	Channel gmpls.Channel `json:"channel"`
+	// Regenerated says that the link's upstream node regenerates.
+	Regenerated bool `json:"regenerated,omitempty"`
 }
 
 // LSPs returns every LSP at this node, by key.
@@ -73,13 +77,13 @@ func (e *Engine) status(l *lsp) Status {
 	if l.state == StateWaiting {
 		return s
 	}
-	s.Channel, s.In, s.Out = l.channel, e.sideStatus(l, l.in), e.sideStatus(l, l.out)
+	s.Channel, s.Regenerated, s.In, s.Out = l.out.channel, l.regenerated, e.sideStatus(l.in), e.sideStatus(l.out)
 	for _, hop := range e.recordedRoute(l).Hops {
 		c, ok := e.cfg.Grid.Channel(hop.Label)
 		if !ok {
 			c = noChannel
 		}
-		s.Route = append(s.Route, RecordedHop{hop.Link, c})
+		s.Route = append(s.Route, RecordedHop{hop.Link, c, hop.Regenerated})
 	}
 	if l.origin != nil {
 		for _, f := range l.origin.faults {
@@ -95,9 +99,9 @@ func (e *Engine) status(l *lsp) Status {
 	return s
 }
 
-func (e *Engine) sideStatus(l *lsp, s side) Side {
+func (e *Engine) sideStatus(s side) Side {
 	if s.link == 0 {
 		return Side{Port: s.port}
 	}
-	return Side{s.link, s.port, s.remote.Router, e.cfg.Grid.Slot(l.channel), e.cfg.Grid.Label(l.channel)}
+	return Side{s.link, s.port, s.remote.Router, e.cfg.Grid.Slot(s.channel), e.cfg.Grid.Label(s.channel)}
 }

@@ -100,7 +100,7 @@ func (e *Engine) stragglerTime() time.Duration { return 2 * e.longestRetry() }
 func (e *Engine) depart(now time.Time, l *lsp, r *refusal) {
 	e.departed.add(l.id, departure{now.Add(e.stragglerTime()), l.path.upstream, r})
 	if l.out.link != 0 && !l.routeBooked {
-		e.abandoned[portChannel{l.out.port, l.channel}] = now.Add(e.cfg.Retry)
+		e.abandoned[portChannel{l.out.port, l.out.channel}] = now.Add(e.cfg.Retry)
 	}
 }
 

@@ -23,9 +23,10 @@ type RouterInfo struct {
 	PCE          *PCED
 	// Hostname is the Dynamic Hostname TLV.
 	Hostname string
-	// AddDrop travels in a private TLV.
-	AddDrop *gmpls.AddDrop
-	Unknown []TLV
+	// AddDrop and Regenerators travel in private TLVs.
+	AddDrop      *gmpls.AddDrop
+	Regenerators gmpls.Pool
+	Unknown      []TLV
 }
 
 // PathScope is the value of the PATH-SCOPE sub-TLV (RFC 5088, section 4.2).
@@ -55,7 +56,9 @@ const (
 func ParseRouterInfo(body []byte) (RouterInfo, error) {
 	var r RouterInfo
 	err := eachTLV(body, func(t TLV) error {
-		switch p, ours := t.private(8); {
+		ports, hasPorts := t.private(tlvPrivate, 8)
+		regenerators, hasRegenerators := t.private(riRegenerators, 8)
+		switch {
 		case t.Type == riCapabilities && len(t.Value) >= 4:
 			r.Capabilities = Capabilities(be.Uint32(t.Value))
 		case t.Type == riPCED && r.PCE == nil:
@@ -63,8 +66,10 @@ func ParseRouterInfo(body []byte) (RouterInfo, error) {
 			return r.PCE.parse(t.Value)
 		case t.Type == riHostname:
 			r.Hostname = strings.TrimRight(string(t.Value), "\x00")
-		case ours:
-			r.AddDrop = &gmpls.AddDrop{Total: int(min(be.Uint32(p), math.MaxInt32)), Free: int(min(be.Uint32(p[4:]), math.MaxInt32))}
+		case hasPorts:
+			r.AddDrop = new(gmpls.AddDrop(pool(ports)))
+		case hasRegenerators:
+			r.Regenerators = pool(regenerators)
 		default:
 			r.Unknown = append(r.Unknown, t)
 		}
@@ -74,6 +79,10 @@ func ParseRouterInfo(body []byte) (RouterInfo, error) {
 		return RouterInfo{}, err
 	}
 	return r, nil
+}
+
+func pool(b []byte) gmpls.Pool {
+	return gmpls.Pool{Total: int(min(be.Uint32(b), math.MaxInt32)), Free: int(min(be.Uint32(b[4:]), math.MaxInt32))}
 }
 
 // Append appends the body's bytes to b.
@@ -87,6 +96,9 @@ func (r RouterInfo) Append(b []byte) []byte {
 	}
 	if r.AddDrop != nil {
 		b = appendTLV(b, tlvPrivate, appendWords(nil, gmpls.Enterprise, uint32(r.AddDrop.Total), uint32(r.AddDrop.Free)))
+	}
+	if p := r.Regenerators; p != (gmpls.Pool{}) {
+		b = appendTLV(b, riRegenerators, appendWords(nil, gmpls.Enterprise, uint32(p.Total), uint32(p.Free)))
 	}
 	return AppendTLVs(b, r.Unknown...)
 }

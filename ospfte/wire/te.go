@@ -33,8 +33,9 @@ type Link struct {
 	Capabilities                []Capability
 	SRLGs                       []gmpls.SRLG
 	Restrictions                []Restriction
-	// Fibre travels in a private sub-TLV.
+	// Fibre and OSNR travel in private sub-TLVs.
 	Fibre   gmpls.Fibre
+	OSNR    gmpls.Decibels
 	Unknown []TLV
 }
 
@@ -149,9 +150,11 @@ func (l *Link) parseSub(t TLV) (err error) {
 		err = r.parse(v)
 		l.Restrictions = append(l.Restrictions, r)
 	default:
-		if p, ok := t.private(24); ok {
+		if p, ok := t.private(tlvPrivate, 24); ok {
 			read := func(at int) float64 { return quantity(math.Float64frombits(be.Uint64(p[at:]))) }
 			l.Fibre = gmpls.Fibre{Km: read(0), Attenuation: read(8), PMD: read(16)}
+		} else if p, ok := t.private(subOSNR, 8); ok {
+			l.OSNR = gmpls.Decibels(quantity(math.Float64frombits(be.Uint64(p))))
 		} else {
 			l.Unknown = append(l.Unknown, t)
 		}
@@ -197,5 +200,6 @@ func (l *Link) appendTo(b []byte) []byte {
 		fibre = be.AppendUint64(fibre, math.Float64bits(f))
 	}
 	add(l.Fibre != gmpls.Fibre{}, tlvPrivate, fibre)
+	add(l.OSNR != 0, subOSNR, be.AppendUint64(appendWords(scratch, gmpls.Enterprise), math.Float64bits(float64(l.OSNR))))
 	return AppendTLVs(b, l.Unknown...)
 }

@@ -60,10 +60,16 @@ func (t TLV) wrongLength(in string) error {
 // and the Router Information TLVs. Our value starts with gmpls.Enterprise.
 const tlvPrivate = 32768
 
+// Further experimental types: one of the Link TLV, one of Router Information.
+const (
+	subOSNR        = 32770
+	riRegenerators = 32769
+)
+
 // private returns the n bytes of one of our own TLVs. Anyone may use an
 // experimental type, so a TLV of another shape is merely unknown.
-func (t TLV) private(n int) ([]byte, bool) {
-	if t.Type != tlvPrivate || len(t.Value) < 4+n || be.Uint32(t.Value) != gmpls.Enterprise {
+func (t TLV) private(typ uint16, n int) ([]byte, bool) {
+	if t.Type != typ || len(t.Value) < 4+n || be.Uint32(t.Value) != gmpls.Enterprise {
 		return nil, false
 	}
 	return t.Value[4:], true

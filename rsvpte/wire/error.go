@@ -8,7 +8,7 @@ import (
 // ErrorCode is the class of an error (RFC 2205, appendix B).
 type ErrorCode uint8
 
-// Error codes of RFC 2205 and RFC 3209.
+// Error codes of RFC 2205, 3209 and 5420.
 const (
 	CodeConfirmation         ErrorCode = 0
 	CodeAdmissionControl     ErrorCode = 1
@@ -23,6 +23,7 @@ const (
 	CodeSystem               ErrorCode = 23
 	CodeRoutingProblem       ErrorCode = 24
 	CodeNotify               ErrorCode = 25
+	CodeUnknownAttributesTLV ErrorCode = 29
 )
 
 // ErrorValue refines an ErrorCode.
@@ -34,7 +35,7 @@ type Problem struct {
 	Value ErrorValue `json:"value"`
 }
 
-// Problems of RFC 2205, 3209, 3473, 3477 and 4872.
+// Problems of RFC 2205, 3209, 3473, 3477, 4872 and 7689.
 var (
 	BandwidthUnavailable   = Problem{CodeAdmissionControl, 2}
 	BadExplicitRoute       = Problem{CodeRoutingProblem, 1}
@@ -49,6 +50,7 @@ var (
 	BadSwitchingType       = Problem{CodeRoutingProblem, 12}
 	UnsupportedEncoding    = Problem{CodeRoutingProblem, 14}
 	UnknownInterfaceIndex  = Problem{CodeRoutingProblem, 16}
+	UnsupportedAssignment  = Problem{CodeRoutingProblem, 108}
 	LSPRecovered           = Problem{CodeNotify, 10}
 	LSPLocallyFailed       = Problem{CodeNotify, 11}
 )
@@ -56,6 +58,10 @@ var (
 // RouteBooked is a private notice, in the organisation-specific range of
 // values: every node downstream has booked the suggested label.
 var RouteBooked = Problem{CodeNotify, 0x8001}
+
+// NoRegenerator is a private refusal, in the organisation-specific range of
+// values: the node has no regenerator free.
+var NoRegenerator = Problem{CodeAdmissionControl, 0x8001}
 
 var problemNames = map[Problem]string{
 	BandwidthUnavailable:   "requested bandwidth unavailable",
@@ -73,6 +79,8 @@ var problemNames = map[Problem]string{
 	UnknownInterfaceIndex:  "unknown interface index",
 	LSPRecovered:           "LSP recovered",
 	LSPLocallyFailed:       "LSP locally failed",
+	UnsupportedAssignment:  "unsupported wavelength assignment value",
+	NoRegenerator:          "no regenerator",
 	RouteBooked:            "route booked",
 }
 
@@ -90,6 +98,7 @@ var codeNames = map[ErrorCode]string{
 	CodeSystem:               "RSVP system error",
 	CodeRoutingProblem:       "routing problem",
 	CodeNotify:               "notify",
+	CodeUnknownAttributesTLV: "unknown attributes TLV",
 }
 
 func (p Problem) String() string {

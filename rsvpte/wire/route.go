@@ -15,9 +15,9 @@ type ExplicitRoute []Subobject
 // section 4.4).
 type RecordRoute []Subobject
 
-// Subobject is an element of a route: Prefix, Unnumbered, HopLabel or
-// UnknownSubobject. Loose is encoded in an ExplicitRoute only, and Flags in a
-// RecordRoute only.
+// Subobject is an element of a route: Prefix, Unnumbered, HopLabel,
+// HopAttributes or UnknownSubobject. Of the first three, Loose is encoded in an
+// ExplicitRoute only, and Flags in a RecordRoute only.
 type Subobject interface {
 	appendSubobject(b []byte, explicit bool) ([]byte, error)
 }
@@ -117,6 +117,8 @@ func readSubobject(r *reader, first uint8, explicit bool) Subobject {
 	case first == subLabel && len(r.String) > 1 && r.String[1] == generalized:
 		flags := uint8(r.uint16() >> 8)
 		return HopLabel{Value: r.label(), Upstream: flags&topBit != 0, Flags: only(!explicit, flags&^topBit)}
+	case first == subHopAttributes:
+		return HopAttributes{Flags: HopFlags(r.uint16()), TLVs: r.bytes(len(r.String))}
 	}
 	return UnknownSubobject{first, r.bytes(len(r.String))}
 }

@@ -1,5 +1,5 @@
 // Package ledger is one node's book of TE links, of the channels booked on
-// their ports, and of add/drop ports. It implements rsvpte.Resources.
+// their ports, of add/drop ports and of regenerators. It implements rsvpte.Resources.
 //
 // Bookings belong to ports, not to links, so they outlast a link that goes
 // dark, changes its id or is removed. The ledger decides nothing about routes
@@ -28,6 +28,8 @@ type Config struct {
 	FirstSpare gmpls.InterfaceID
 	// Spares is their number, or Unlimited.
 	Spares int
+	// Regenerators is the size of the pool of 3R regenerators.
+	Regenerators int
 }
 
 // Ledger is a node's book.
@@ -40,6 +42,8 @@ type Ledger struct {
 	addDrops map[lane]rsvpte.Owner
 	inUse    int // add/drop ports booked in either direction
 	changes  Changes
+
+	regenerating []rsvpte.Owner
 }
 
 var _ rsvpte.Resources = (*Ledger)(nil)
@@ -73,6 +77,8 @@ func New(cfg Config) (*Ledger, error) {
 	switch {
 	case cfg.Spares < Unlimited:
 		return nil, fmt.Errorf("a node cannot have %d spare add/drop ports", cfg.Spares)
+	case cfg.Regenerators < 0:
+		return nil, fmt.Errorf("a node cannot have %d regenerators", cfg.Regenerators)
 	case cfg.Spares != 0 && cfg.FirstSpare == 0:
 		return nil, fmt.Errorf("spare add/drop ports cannot start at id %d", cfg.FirstSpare)
 	}
@@ -97,8 +103,8 @@ func New(cfg Config) (*Ledger, error) {
 type Changes struct {
 	// Links are the TE links that were set or removed, or whose free channels
 	// may have changed, in ascending order.
-	Links   []gmpls.InterfaceID
-	AddDrop bool
+	Links                 []gmpls.InterfaceID
+	AddDrop, Regenerators bool
 }
 
 // Changes returns what has changed since it was last called.
