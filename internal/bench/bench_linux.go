@@ -25,6 +25,9 @@ var All = []Bench{
 	{Name: "forward", About: "TCP over a lightpath, beside Linux bridges (needs root)", run: forward},
 	{Name: "discovery", About: "LMP from link up to agreed TE link, by mode and degree", run: discovery},
 	{Name: "converge", About: "OSPF-TE on NSFNET: full TEDs and channel changes, beside tuned FRR", run: converge},
+	{Name: "pce", About: "the PCE beside a server that only answers, and its search on 750 nodes", run: pceSpeed},
+	{Name: "burst", About: "stolen lambdas in 500 requests at once, with pre-reservation and without", run: burst},
+	{Name: "pcep-cost", About: "bytes for a PCEP request in each session mode, and where they break even", run: pcepCost},
 	{Name: "scale", About: "200 nodes: up, ten minutes without losing an adjacency, down", Long: true, run: scale},
 }
 
