@@ -15,7 +15,7 @@ import (
 // gatherTime is how long a change of bookings waits before it is advertised.
 // The set-up that caused it is then not slowed by the flooding, and a burst of
 // set-ups shares one LSA.
-const gatherTime = time.Millisecond
+const gatherTime = 4 * time.Millisecond
 
 // news is what has changed in the ledger and is yet to be advertised.
 type news struct {
@@ -30,7 +30,7 @@ func (n *Node) advertise(now time.Time) {
 			n.news.links = append(n.news.links, id)
 		}
 	}
-	if n.news.due.IsZero() && (changes.AddDrop || len(changes.Links) > 0) {
+	if n.news.due.IsZero() && (changes.AddDrop || changes.Regenerators || len(changes.Links) > 0) {
 		n.news.due = now.Add(gatherTime)
 	}
 	if n.news.due.IsZero() || now.Before(n.news.due) {
@@ -46,7 +46,7 @@ func (n *Node) advertise(now time.Time) {
 }
 
 func (n *Node) advertiseNode(now time.Time) error {
-	return n.ospf.SetNode(now, gmpls.TENode{Name: n.cfg.Name, AddDrop: n.ledger.AddDrop()})
+	return n.ospf.SetNode(now, gmpls.TENode{Name: n.cfg.Name, AddDrop: n.ledger.AddDrop(), Regenerators: n.ledger.Regenerators()})
 }
 
 func (n *Node) advertiseLink(now time.Time, l *link) {
@@ -56,7 +56,7 @@ func (n *Node) advertiseLink(now time.Time, l *link) {
 	}
 	port := n.fibres[l.ports[0].Port]
 	te := port.Advertisement(gmpls.LinkID{Router: n.cfg.RouterID, Interface: l.id}, l.remote)
-	te.Fibre, te.Metric, te.Free = l.fibre, n.metric(l), n.free(l)
+	te.Fibre, te.OSNR, te.Metric, te.Free = l.fibre, port.OSNROf(l.fibre), n.metric(l), n.free(l)
 	var carried gmpls.ChannelSet
 	for _, p := range l.ports {
 		if !p.Usable {
