@@ -106,7 +106,9 @@ func (e *Engine) read(m wire.Message) (*contents, *refusal) {
 		case wire.AcceptableLabelSet:
 			set.add(wire.LabelSet(o))
 		case wire.SessionAttribute:
-			c.attribute, c.has = o, c.has|hasAttribute
+			if c.has&hasAttribute == 0 { // section 4.7
+				c.attribute, c.has = o, c.has|hasAttribute
+			}
 		case wire.SenderTemplate:
 			c.sender, c.has = o, c.has|hasSender
 		case wire.SenderTSpec:
@@ -126,10 +128,12 @@ func (e *Engine) read(m wire.Message) (*contents, *refusal) {
 				c.flows[n-1].label = o.Value
 			}
 		case wire.RecordRoute:
+			record := &c.record
 			if n := len(c.flows); n > 0 {
-				c.flows[n-1].record = o
-			} else if c.record == nil {
-				c.record = o
+				record = &c.flows[n-1].record
+			}
+			if *record == nil { // section 4.4
+				*record = o
 			}
 		default:
 			if r := e.readOther(c, object); r != nil {

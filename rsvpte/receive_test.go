@@ -162,3 +162,26 @@ func FuzzReceive(f *testing.F) {
 		}
 	})
 }
+
+func TestOnlyTheFirstSessionAttributeCounts(t *testing.T) {
+	n := newRing(t, 3)
+	onward := n.inject(path(with(firstPath(t, true), wire.SessionAttribute{Name: "first"}, wire.SessionAttribute{Name: "second"})))[0]
+	attribute, _ := wire.Find[wire.SessionAttribute](onward)
+	equal(t, "name", attribute.Name, "first")
+}
+
+func TestResvThatHasLoopedIsDropped(t *testing.T) {
+	n := newRing(t, 3)
+	n.establish(rsvpte.Request{Route: n.route(0, 2, -1)})
+	var objects []wire.Object
+	for _, d := range n.sent {
+		if m, _ := wire.Parse(d.Payload); m.Type() == wire.TypeResv && d.Dst == routerID(1).Addr() {
+			objects = m.Contents().Objects
+		}
+	}
+	loop, before := wire.RecordRoute{wire.Prefix{Address: routerID(1), Bits: 32}}, n.nodes[1].Counters().Dropped
+	n.inject(wire.Resv{Body: wire.Body{Objects: append(slices.Clone(objects), loop)}})
+	equal(t, "dropped for a second RRO", n.nodes[1].Counters().Dropped, before)
+	n.inject(wire.Resv{Body: wire.Body{Objects: with(objects, loop)}})
+	equal(t, "dropped", n.nodes[1].Counters().Dropped, before+1)
+}

@@ -27,7 +27,11 @@ func (e *Engine) ownHop(l *lsp) gmpls.Hop {
 
 // looped follows RFC 3209, section 4.4.4.
 func (e *Engine) looped(p *contents) bool {
-	return p.sender.Head == e.cfg.Router || slices.ContainsFunc(p.record, func(s wire.Subobject) bool {
+	return p.sender.Head == e.cfg.Router || e.isOn(p.record)
+}
+
+func (e *Engine) isOn(record wire.RecordRoute) bool {
+	return slices.ContainsFunc(record, func(s wire.Subobject) bool {
 		mine, _ := names(s, e.cfg.Router)
 		return mine
 	})

@@ -29,6 +29,9 @@ func (e *Engine) receiveResv(now time.Time, c *contents) (used bool) {
 		return false
 	}
 	for _, f := range c.flows {
+		if e.isOn(f.record) { // a loop (RFC 3209, section 4.4.4)
+			continue
+		}
 		if l := e.fromDownstream(c, f); l != nil && f.spec != nil {
 			e.reserve(now, l, c, f)
 			used = true
