@@ -32,6 +32,7 @@ const (
 	StrayLSP            Kind = "stray-lsp"
 	BrokenRoute         Kind = "broken-route"
 	WrongChannels       Kind = "wrong-channels"
+	WrongRegenerators   Kind = "wrong-regenerators"
 	StrayLink           Kind = "stray-link"
 	MissingLink         Kind = "missing-link"
 	Unreadable          Kind = "unreadable"
@@ -53,6 +54,7 @@ func Check(nodes []Node, pce *nodeapi.TED) []Difference {
 	for _, n := range c.nodes {
 		c.device(n)
 		c.lsps(n)
+		c.pool(n)
 	}
 	c.teds(pce)
 	return c.found

@@ -108,7 +108,7 @@ func TestCheck(t *testing.T) {
 		"the head forgot":    {func(n *chain) { n.head().Tunnel, n.head().State = 8, nodeapi.Down }, []string{"B stray-lsp", "C stray-lsp"}},
 		"off the route": {func(n *chain) { n.head().Route, n.head().State = n.head().Route[:1], nodeapi.Down },
 			[]string{"B stray-lsp"}},
-		"another channel in the route": {func(n *chain) { n.head().Route[1].Channel = 2 }, []string{"B broken-route"}},
+		"another channel in the route": {func(n *chain) { n.head().Route[1].Channel = 2 }, []string{"B broken-route", "B broken-route"}},
 		"the fibre leads to another port": {func(n *chain) { n.nodes[a].Links[0].Ports[0].RemotePort = 5 },
 			[]string{"B broken-route"}},
 		"dropped at another host": {func(n *chain) { n.connect(c, both(on(1, 1), gmpls.End{Port: 8})) }, []string{"C broken-route"}},

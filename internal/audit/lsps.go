@@ -40,6 +40,7 @@ func (c *checker) follow(head *node, l *nodeapi.LSP) {
 		c.reportf(BrokenRoute, head, "LSP %q is up, but has no route that starts here", l.Name)
 		return
 	}
+	c.regenerators(l)
 	var request nodeapi.Request
 	if l.Request != nil {
 		request = *l.Request

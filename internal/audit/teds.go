@@ -20,7 +20,7 @@ func (c *checker) teds(pce *nodeapi.TED) {
 	var faults []Difference
 	holders := map[Difference][]string{}
 	compare := func(holder string, self gmpls.RouterID, ted *nodeapi.TED) {
-		for _, d := range c.ted(ted, c.heard(self, ted), free) {
+		for _, d := range append(c.ted(ted, c.heard(self, ted), free), c.pools(ted)...) {
 			if holders[d] == nil {
 				faults = append(faults, d)
 			}

@@ -19,12 +19,14 @@ type OCC struct {
 	Driver Driver `json:"driver,omitempty"`
 	// AddDrop is the number of add/drop ports, the clients' among them. With
 	// none given there is no limit.
-	AddDrop *int     `json:"add_drop,omitempty"`
-	Fibres  []Fibre  `json:"fibres,omitempty"`
-	Clients []Client `json:"clients,omitempty"`
-	LMP     LMP      `json:"lmp,omitzero"`
-	Routing Routing  `json:"computed_by,omitempty"`
-	RWA     RWA      `json:"rwa,omitzero"`
+	AddDrop *int `json:"add_drop,omitempty"`
+	// Regenerators is the number of 3R regenerators.
+	Regenerators int      `json:"regenerators,omitempty"`
+	Fibres       []Fibre  `json:"fibres,omitempty"`
+	Clients      []Client `json:"clients,omitempty"`
+	LMP          LMP      `json:"lmp,omitzero"`
+	Routing      Routing  `json:"computed_by,omitempty"`
+	RWA          RWA      `json:"rwa,omitzero"`
 	// PCE is a host and a port, or several with commas between. With none, the node uses one that OSPF announces.
 	PCE  string `json:"pce,omitempty"`
 	PCEP PCC    `json:"pcep,omitzero"`
@@ -87,6 +89,7 @@ type Span struct {
 	PMD         float64         `json:"pmd_ps_per_sqrt_km,omitempty"`
 	// ControlChannel is set aside as the control wavelength, and carries no lightpath.
 	ControlChannel *gmpls.Channel `json:"control_channel,omitempty"`
+	Amplifiers
 }
 
 // Blocked returns the channels on which the span carries no lightpath.
@@ -138,7 +141,7 @@ func (s Span) Validate(grid gmpls.Grid) (key string, err error) {
 			return "unavailable", fmt.Errorf("channel %d is not on the grid, which has channels 0 to %d", c, grid.Channels-1)
 		}
 	}
-	return "", nil
+	return s.validate()
 }
 
 // Client is an add/drop port with something plugged in.
@@ -169,6 +172,7 @@ func (o OCC) validate(c *checker) {
 	c.api(o.API)
 	c.pcc(o.PCE, o.PCEP)
 	c.check(yamlfile.At("rwa"), "rwa", o.RWA.Validate())
+	c.check(yamlfile.At("regenerators"), "regenerators", CheckRegenerators(o.Regenerators))
 	if o.AddDrop != nil && (*o.AddDrop < len(o.Clients) || *o.AddDrop > MaxAddDrop) {
 		c.failf(yamlfile.At("add_drop"), "add_drop is %d, and must be from %d (the number of clients) to %d", *o.AddDrop, len(o.Clients), MaxAddDrop)
 	}
@@ -210,7 +214,7 @@ func (f Fibre) Advertisement(local, remote gmpls.LinkID) gmpls.TELink {
 	return gmpls.TELink{
 		Local: local, Remote: remote, LocalAddr: f.Address, RemoteAddr: f.RemoteAddress,
 		Metric: f.Cost(), Switching: gmpls.SwitchingWSON, Encoding: gmpls.EncodingLambda,
-		Protection: f.Protection.Resolve(), Colours: f.Colours, SRLGs: f.SRLGs, Fibre: f.Fibre(),
+		Protection: f.Protection.Resolve(), Colours: f.Colours, SRLGs: f.SRLGs, Fibre: f.Fibre(), OSNR: f.OSNROf(f.Fibre()),
 	}
 }
 

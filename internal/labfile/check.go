@@ -117,6 +117,9 @@ func (c *checker) checkNode(at yamlfile.Path, n Node) {
 	if n.AddDrop != nil && (*n.AddDrop < 0 || *n.AddDrop > config.MaxAddDrop) {
 		c.failf(at.Key("add_drop"), "add_drop is %d, and must be from 0 to %d", *n.AddDrop, config.MaxAddDrop)
 	}
+	if n.Regenerators != nil {
+		c.check(at.Key("regenerators"), "regenerators", config.CheckRegenerators(*n.Regenerators))
+	}
 	if n.Grid != nil {
 		c.check(at.Key("grid"), "grid", n.Grid.Resolve().Validate())
 	}

@@ -57,6 +57,8 @@ type Node struct {
 	Lat      *float64       `json:"lat,omitempty"`
 	Lon      *float64       `json:"lon,omitempty"`
 	AddDrop  *int           `json:"add_drop,omitempty"`
+	// Regenerators is a pointer so that a node can have none despite the defaults.
+	Regenerators *int `json:"regenerators,omitempty"`
 	// Grid differs from the lab's only to show what LMP makes of that.
 	Grid    *config.Grid    `json:"grid,omitempty"`
 	Driver  config.Driver   `json:"driver,omitempty"`
@@ -100,7 +102,7 @@ func (l *Lab) Settled() yamlfile.Map[Node] {
 		}
 		n.Lat, n.Lon, n.AddDrop = cmp.Or(n.Lat, d.Lat), cmp.Or(n.Lon, d.Lon), cmp.Or(n.AddDrop, d.AddDrop)
 		n.Grid, n.Driver, n.LMP = cmp.Or(n.Grid, d.Grid, &l.Grid), cmp.Or(n.Driver, d.Driver), cmp.Or(n.LMP, d.LMP)
-		n.Routing, n.Log = cmp.Or(n.Routing, d.Routing), cmp.Or(n.Log, d.Log)
+		n.Routing, n.Log, n.Regenerators = cmp.Or(n.Routing, d.Routing), cmp.Or(n.Log, d.Log), cmp.Or(n.Regenerators, d.Regenerators)
 		nodes[i] = yamlfile.Entry[Node]{Name: entry.Name, Value: n}
 	}
 	return nodes

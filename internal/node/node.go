@@ -80,7 +80,7 @@ func New(now time.Time, cfg Config) (*Node, error) {
 }
 
 func (n *Node) startEngines(now time.Time, cfg Config) (err error) {
-	book := ledger.Config{Grid: n.grid, FirstSpare: dataplane.FirstSpare, Spares: ledger.Unlimited}
+	book := ledger.Config{Grid: n.grid, FirstSpare: dataplane.FirstSpare, Spares: ledger.Unlimited, Regenerators: cfg.Regenerators}
 	if cfg.AddDrop != nil {
 		book.Spares = *cfg.AddDrop - len(cfg.Clients)
 	}

@@ -118,14 +118,25 @@ func (n *Node) refused(now time.Time, c *call, f rsvpte.Failure) {
 		n.calls.stolen++
 	}
 	if c.tries++; f.Cause != rsvpte.ChannelTaken || len(c.ordered.Hops) > 0 || c.tries >= maxTries || len(c.Route) == 0 {
-		n.failed(now, c, n.explain(f), f.Cause == rsvpte.BadRoute)
+		n.failed(now, c, n.explain(f), f.Cause == rsvpte.BadRoute || f.Cause == rsvpte.NoRegenerator)
 		return
 	}
-	c.key, c.refused = rsvpte.Key{}, c.refused.With(c.Route[0].Channel)
-	if f.Node == n.cfg.RouterID {
+	c.key, c.refused = rsvpte.Key{}, c.refused.Union(channelsAt(c.Route, f.Node))
+	// What the first link lacks may still serve beyond a regenerator.
+	if f.Node == n.cfg.RouterID && !slices.ContainsFunc(c.Route, func(h nodeapi.Hop) bool { return h.Regenerated }) {
 		c.refused = c.refused.Union(n.grid.All().Minus(n.ledger.Free(c.Route[0].Link.Interface)))
 	}
 	n.compute(now, c)
+}
+
+// channelsAt returns the channels on which a route enters and leaves a node. Any
+// node that is not the start of a hop counts as the tail.
+func channelsAt(hops []nodeapi.Hop, node gmpls.RouterID) gmpls.ChannelSet {
+	i := slices.IndexFunc(hops, func(h nodeapi.Hop) bool { return h.Link.Router == node })
+	if i < 0 {
+		return gmpls.Channels(hops[len(hops)-1].Channel)
+	}
+	return gmpls.Channels(hops[max(i-1, 0)].Channel, hops[i].Channel)
 }
 
 func (n *Node) explain(f rsvpte.Failure) *nodeapi.Error {
@@ -135,6 +146,8 @@ func (n *Node) explain(f rsvpte.Failure) *nodeapi.Error {
 		cause, words = nodeapi.NoChannel, "no common channel"
 	case rsvpte.NoAddDropPort:
 		cause = nodeapi.NoAddDrop
+	case rsvpte.NoRegenerator:
+		cause = nodeapi.NoRegenerator
 	case rsvpte.BadRoute:
 		cause, words = nodeapi.NoRoute, "no route"
 	case rsvpte.DeviceFailed:

@@ -19,7 +19,7 @@ import (
 func (n *Node) Status() nodeapi.Status {
 	s := n.ospf.Summary(n.cfg.Name)
 	s.AddDrop, s.PCE, s.PCEUp = n.ledger.AddDrop(), n.pce.address, n.pce.up
-	s.StolenLambdas = n.calls.stolen
+	s.StolenLambdas, s.Regenerators = n.calls.stolen, n.ledger.Regenerators()
 	s.Malformed["lmp"], s.Malformed["rsvp"] = n.lmp.Counters().Malformed, n.rsvp.Counters().Malformed
 	for _, c := range n.cfg.Clients {
 		s.Clients = append(s.Clients, nodeapi.Client{Name: c.Name, Port: c.ID})
@@ -138,7 +138,7 @@ func (n *Node) LSPs() []nodeapi.LSP {
 func describeLSP(s rsvpte.Status) nodeapi.LSP {
 	lsp := nodeapi.LSP{
 		Name: s.Name, Role: nodeapi.Role(s.Role), State: nodeapi.SettingUp, Head: s.Key.Head, Tail: s.Key.Tail, Tunnel: uint16(s.Key.Tunnel),
-		CrossConnects: append([]gmpls.CrossConnect{}, s.CrossConnects...),
+		CrossConnects: append([]gmpls.CrossConnect{}, s.CrossConnects...), Regenerates: s.Regenerated,
 	}
 	switch s.State {
 	case rsvpte.StateUp:

@@ -62,6 +62,8 @@ type LSP struct {
 	Tunnel uint16         `json:"tunnel_id"`
 	// CrossConnects are those that this node should have for it.
 	CrossConnects []gmpls.CrossConnect `json:"cross_connects"`
+	// Regenerates says that it holds one of this node's regenerators.
+	Regenerates bool `json:"regenerates,omitempty"`
 
 	// Only the head end has the rest.
 	Request *Request `json:"request,omitempty"`
@@ -113,13 +115,14 @@ const (
 	NotFound   Cause = "not-found"
 	NameTaken  Cause = "name-taken"
 
-	NoRoute      Cause = "no-route"
-	NoChannel    Cause = "no-channel"
-	NoAddDrop    Cause = "no-add-drop"
-	DeviceFailed Cause = "device-failed"
-	TimedOut     Cause = "timed-out"
-	Unreachable  Cause = "unreachable"
-	Refused      Cause = "refused"
+	NoRoute       Cause = "no-route"
+	NoChannel     Cause = "no-channel"
+	NoAddDrop     Cause = "no-add-drop"
+	NoRegenerator Cause = "no-regenerator"
+	DeviceFailed  Cause = "device-failed"
+	TimedOut      Cause = "timed-out"
+	Unreachable   Cause = "unreachable"
+	Refused       Cause = "refused"
 
 	Unauthorised Cause = "unauthorised"
 )

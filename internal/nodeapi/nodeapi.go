@@ -35,8 +35,9 @@ type Status struct {
 	Grid     gmpls.Grid     `json:"grid"`
 	Driver   string         `json:"driver,omitempty"`
 	// AddDrop is nil where there is no limit.
-	AddDrop *gmpls.AddDrop `json:"add_drop,omitempty"`
-	Clients []Client       `json:"clients,omitempty"`
+	AddDrop      *gmpls.AddDrop `json:"add_drop,omitempty"`
+	Regenerators gmpls.Pool     `json:"regenerators,omitzero"`
+	Clients      []Client       `json:"clients,omitempty"`
 	// TEDNodes and TEDLinks are the size of its TED, with a link counted once
 	// per direction and only when both ends advertise it.
 	TEDNodes int `json:"ted_nodes"`

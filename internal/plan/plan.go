@@ -187,6 +187,9 @@ func build(lab *labfile.Lab, pceAt []string) *Plan {
 			Router: config.Router{Name: entry.Name, RouterID: given.RouterID, Grid: config.GridOf(given.Grid.Resolve()), Area: lab.OSPF.Area},
 			Driver: given.Driver, AddDrop: given.AddDrop, LMP: config.LMP{Mode: given.LMP}, Routing: given.Routing, Log: given.Log,
 		}}
+		if given.Regenerators != nil {
+			n.Config.Regenerators = *given.Regenerators
+		}
 		p.Nodes, p.byName[n.Name] = append(p.Nodes, n), n
 		p.NMS.Config.Nodes = append(p.NMS.Config.Nodes,
 			config.NMSNode{Name: n.Name, Address: hostPort(n.Member, config.APIPort), Lat: given.Lat, Lon: given.Lon})

@@ -10,7 +10,8 @@ import (
 func (p *Plan) TED() *ted.DB {
 	db := ted.New(p.Grid)
 	for _, n := range p.Nodes {
-		db.SetNode(gmpls.TENode{Router: n.Config.RouterID, Name: n.Name})
+		pool := gmpls.Pool{Total: n.Config.Regenerators, Free: n.Config.Regenerators}
+		db.SetNode(gmpls.TENode{Router: n.Config.RouterID, Name: n.Name, Regenerators: pool})
 	}
 	end := func(e End) (gmpls.LinkID, config.Fibre, bool) {
 		cfg := p.byName[e.Member].Config

@@ -59,6 +59,8 @@ func (p *pce) ask(c *controller, q node.Query) {
 	c.later(p.sim.Delay, func() {
 		path, err := route.Path{}, errNoPCE
 		if p.router != nil {
+			rwa := p.sim.plan.PCE.Config.RWA
+			q.Request.Method, q.Request.MinOSNR = q.Request.Method.Or(rwa.Method), rwa.MinOSNR
 			path, err = p.finder.Find(p.router.TED.Snapshot(), q.Request)
 		}
 		c.later(p.sim.Delay, func() { c.node.Computed(p.sim.now, q.ID, path.Route, err) })

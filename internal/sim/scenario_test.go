@@ -32,8 +32,8 @@ import (
 //	stop NODE [--kill] | start NODE
 //	run DURATION | converge | audit | device DURATION CHANCE-OF-FAILURE
 //	ping HOST HOST
-//	expect lsp NAME STATE [route=A,B] [channel=N] [by=pce]
-//	expect ted NODE NODES LINKS | expect link A B STATE | expect xc N
+//	expect lsp NAME STATE [route=A,B] [channel=N] [channels=N,M] [3r=B,C] [by=pce]
+//	expect ted NODE NODES LINKS | expect link A B STATE | expect xc N | expect 3r NODE FREE
 //	expect alarms [KIND:A-B ...] | expect log NODE TEXT...
 func TestScenarios(t *testing.T) {
 	files, _ := filepath.Glob("testdata/*.txt")
@@ -236,6 +236,8 @@ func (s *scenario) expect(what string, a []string) error {
 			}
 		}
 		return differs("state", strings.Join(states, ","), a[2])
+	case "3r":
+		return differs("free regenerators", strconv.Itoa(s.Node(a[0]).Status().Regenerators.Free), a[1])
 	case "xc":
 		count := 0
 		for _, n := range s.Plan().Nodes {
@@ -276,13 +278,16 @@ func (s *scenario) expectLSP(name string, want []string) (err error) {
 		if l.Name != name {
 			continue
 		}
-		var route []string
+		var route, channels, regenerators []string
 		for _, h := range l.Route {
-			route = append(route, s.name(h.Link.Router))
+			route, channels = append(route, s.name(h.Link.Router)), append(channels, fmt.Sprint(h.Channel))
+			if h.Regenerated {
+				regenerators = append(regenerators, s.name(h.Link.Router))
+			}
 		}
 		facts = []string{string(l.State), "route=" + strings.Join(append(route, s.name(l.Tail)), ","), "by=" + l.ComputedBy, "(" + l.Reason + ")"}
 		if len(l.Route) > 0 {
-			facts = append(facts, fmt.Sprint("channel=", l.Route[0].Channel))
+			facts = append(facts, "channel="+channels[0], "channels="+strings.Join(channels, ","), "3r="+strings.Join(regenerators, ","))
 		}
 	}
 	for _, fact := range want {

@@ -45,6 +45,7 @@ type Lightpath struct {
 	Route          []string        `json:"route"`
 	Channels       []gmpls.Channel `json:"channels"`
 	FrequenciesTHz []float64       `json:"frequencies_thz"`
+	Regenerators   []string        `json:"regenerators" doc:"The nodes that regenerate the signal, in order"`
 }
 
 // Path is the PCE's answer.

@@ -25,6 +25,7 @@ type Node struct {
 	Driver       string           `json:"driver,omitempty"`
 	Grid         gmpls.Grid       `json:"grid,omitzero"`
 	AddDrop      *gmpls.AddDrop   `json:"add_drop,omitempty"`
+	Regenerators gmpls.Pool       `json:"regenerators"`
 	Hosts        []nodeapi.Client `json:"hosts"`
 	TEDNodes     int              `json:"ted_nodes"`
 	TEDLinks     int              `json:"ted_links" doc:"Counted once per direction"`

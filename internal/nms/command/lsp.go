@@ -87,7 +87,7 @@ func byName(t *target, verb, short string, call func(*api.Client, context.Contex
 }
 
 func printCreated(w io.Writer, l api.LSP) {
-	fmt.Fprintf(w, "LSP %q is %s: %s on channel %s\n", l.Name, l.State, cli.Printable(routeOf(l.Lightpath)), channelsOf(l.Lightpath))
+	fmt.Fprintf(w, "LSP %q is %s: %s on channel %s%s\n", l.Name, l.State, cli.Printable(routeOf(l.Lightpath)), channelsOf(l.Lightpath), regeneratedAt(l.Lightpath))
 	fmt.Fprintf(w, "computed by %s, set up by RSVP-TE in %s\n", computed(l), milliseconds(l.SetupMs))
 }
 
@@ -110,7 +110,7 @@ func printLSP(w io.Writer, l api.LSP) {
 		{"State", withReason(l.State, l.Reason)},
 		{"Ends", l.From + " to " + l.To + ", " + direction},
 		{"Route", routeOf(l.Lightpath)},
-		{"Channel", channelsOf(l.Lightpath)},
+		{"Channel", channelsOf(l.Lightpath) + regeneratedAt(l.Lightpath)},
 		{"Computed by", computed(l)},
 		{"Set up in", milliseconds(l.SetupMs)},
 	}, func(row []string) []string { return row })

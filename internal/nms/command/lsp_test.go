@@ -38,7 +38,7 @@ func TestCreateTalksToTheHeadEndAlone(t *testing.T) {
 	r.expect(0, create)
 	equal(t, []api.LSP{{
 		Name: "x", State: nodeapi.Up, From: "h1", To: "h2", Unidirectional: true, ComputedBy: "pce", ComputeMs: 0.25, SetupMs: 0.5,
-		Lightpath: api.Lightpath{Route: []string{"A", "B", "C"}, Channels: []gmpls.Channel{1, 1}, FrequenciesTHz: []float64{193.4, 193.4}},
+		Lightpath: api.Lightpath{Route: []string{"A", "B", "C"}, Channels: []gmpls.Channel{1, 1}, FrequenciesTHz: []float64{193.4, 193.4}, Regenerators: []string{}},
 	}}, result[[]api.LSP](r, "lsp list"))
 }
 

@@ -63,21 +63,26 @@ func routeFlags(cmd *cobra.Command, t *target, through, avoid *[]string, method 
 }
 
 func printPath(w io.Writer, p api.Path) {
-	fmt.Fprintf(w, "%s on channel %s, metric %d; the PCE answered in %s\n", cli.Printable(routeOf(p.Lightpath)), channelsOf(p.Lightpath), p.Metric, milliseconds(p.ComputeMs))
+	fmt.Fprintf(w, "%s on channel %s%s, metric %d; the PCE answered in %s\n", cli.Printable(routeOf(p.Lightpath)), channelsOf(p.Lightpath), regeneratedAt(p.Lightpath), p.Metric, milliseconds(p.ComputeMs))
 }
 
 func routeOf(l api.Lightpath) string { return strings.Join(l.Route, " > ") }
 
-// channelsOf gives a channel once if all links have it, and else once per link.
+// regeneratedAt is a clause that names a lightpath's regenerators, if it has any.
+func regeneratedAt(l api.Lightpath) string {
+	if len(l.Regenerators) == 0 {
+		return ""
+	}
+	return ", regenerated at " + cli.Printable(strings.Join(l.Regenerators, ", "))
+}
+
+// channelsOf gives the channel of the first link, and each that it changes to.
 func channelsOf(l api.Lightpath) string {
 	var each []string
 	for i := range min(len(l.Channels), len(l.FrequenciesTHz)) {
 		each = append(each, channelAt(l.Channels[i], l.FrequenciesTHz[i]))
 	}
-	if len(slices.Compact(slices.Clone(each))) == 1 {
-		return each[0]
-	}
-	return strings.Join(each, ", ")
+	return strings.Join(slices.Compact(each), " then ")
 }
 
 func channelAt(c gmpls.Channel, thz float64) string { return fmt.Sprintf("%d (%g THz)", c, thz) }

@@ -70,8 +70,8 @@ func withReason[S ~string](state S, reason string) string {
 }
 
 func printNodes(w io.Writer, nodes []api.Node) {
-	table(w, "nodes", []string{"NODE", "ROUTER ID", "DRIVER", "HOSTS", "ADD/DROP", "TED", "PCE", "STATE"}, nodes, func(n api.Node) []string {
-		var id, addDrop, ted, pce string
+	table(w, "nodes", []string{"NODE", "ROUTER ID", "DRIVER", "HOSTS", "ADD/DROP", "3R", "TED", "PCE", "STATE"}, nodes, func(n api.Node) []string {
+		var id, addDrop, regenerators, ted, pce string
 		var hosts []string
 		if n.RouterID != 0 {
 			id = n.RouterID.String()
@@ -85,10 +85,13 @@ func printNodes(w io.Writer, nodes []api.Node) {
 				addDrop = fmt.Sprintf("%d of %d free", n.AddDrop.Free, n.AddDrop.Total)
 			}
 		}
+		if pool := n.Regenerators; pool.Total > 0 {
+			regenerators = fmt.Sprintf("%d of %d free", pool.Free, pool.Total)
+		}
 		if n.PCEUp {
 			pce = "up"
 		}
-		return []string{n.Name, id, n.Driver, strings.Join(hosts, ","), addDrop, ted, pce, withReason(n.State, n.Reason)}
+		return []string{n.Name, id, n.Driver, strings.Join(hosts, ","), addDrop, regenerators, ted, pce, withReason(n.State, n.Reason)}
 	})
 }
 

@@ -178,7 +178,11 @@ func (d *directory) routers(words []string) (ids []gmpls.RouterID, err error) {
 // lightpath names the nodes and channels of a route.
 func (d *directory) lightpath(grid gmpls.Grid, hops []nodeapi.Hop, tail gmpls.RouterID) api.Lightpath {
 	l := api.Lightpath{Route: make([]string, 0, len(hops)+1), Channels: make([]gmpls.Channel, len(hops)), FrequenciesTHz: make([]float64, len(hops))}
+	l.Regenerators = []string{}
 	for i, h := range hops {
+		if h.Regenerated {
+			l.Regenerators = append(l.Regenerators, d.name(h.Link.Router))
+		}
 		l.Route, l.Channels[i], l.FrequenciesTHz[i] = append(l.Route, d.name(h.Link.Router)), h.Channel, grid.Slot(h.Channel).Centre.THz()
 	}
 	if len(hops) > 0 {

@@ -34,7 +34,7 @@ func (r report) node() api.Node {
 	s := r.Status
 	node := api.Node{
 		Name: r.name, RouterID: s.RouterID, Address: r.member.Address, State: api.NodeUp, Driver: s.Driver, Grid: s.Grid,
-		AddDrop: s.AddDrop, Hosts: append([]nodeapi.Client{}, s.Clients...), TEDNodes: s.TEDNodes, TEDLinks: s.TEDLinks,
+		AddDrop: s.AddDrop, Regenerators: s.Regenerators, Hosts: append([]nodeapi.Client{}, s.Clients...), TEDNodes: s.TEDNodes, TEDLinks: s.TEDLinks,
 		Synchronised: s.Synchronised, PCEUp: s.PCEUp, Lat: r.member.Lat, Lon: r.member.Lon,
 	}
 	if r.err != nil {

@@ -3,9 +3,11 @@
 package show
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"maps"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -57,12 +59,20 @@ func Status(w io.Writer, s nodeapi.Status) {
 	}
 	cli.Table(w, []string{"name", s.Name}, [][]string{
 		{"router id", s.RouterID.String()}, {"grid", s.Grid.String()}, {"driver", s.Driver}, {"add/drop ports", ports},
+		{"regenerators", free(s.Regenerators)},
 		{"TED", fmt.Sprintf("%d nodes, %d links", s.TEDNodes, s.TEDLinks/2)}, {"synchronised", strconv.FormatBool(s.Synchronised)},
 		{"PCE", pce}, {"malformed packets", strings.Join(malformed, ", ")}, {"queue overflows", fmt.Sprint(s.Overflows)},
 	}, func(row []string) []string { return row })
 }
 
-// TED writes the links, one row for each direction.
+func free(p gmpls.Pool) string {
+	if p.Total == 0 {
+		return "none"
+	}
+	return fmt.Sprintf("%d of %d free", p.Free, p.Total)
+}
+
+// TED writes the links, one row for each direction, and the nodes that have regenerators.
 func TED(w io.Writer, t nodeapi.TED) {
 	names := map[gmpls.RouterID]string{}
 	for _, n := range t.Nodes {
@@ -79,13 +89,22 @@ func TED(w io.Writer, t nodeapi.TED) {
 		return fmt.Sprintf("%s/%d", name, id.Interface)
 	}
 	fmt.Fprintf(w, "%d routers, on a grid of %s\n", len(t.Nodes), t.Grid)
-	cli.Table(w, columns("FROM,TO,TYPE,METRIC,KM,SRLG,FREE CHANNELS"), t.Links, func(l *gmpls.TELink) []string {
+	cli.Table(w, columns("FROM,TO,TYPE,METRIC,KM,SRLG,FREE CHANNELS,OSNR DB"), t.Links, func(l *gmpls.TELink) []string {
 		kind := ""
 		if l.Switching != 0 {
 			kind = l.Switching.String()
 		}
-		return []string{end(l.Local, l.LocalAddr.String()), end(l.Remote, l.RemoteAddr.String()), kind, fmt.Sprint(l.Metric), measure(l.Fibre.Km), list(l.SRLGs), l.Free.String()}
+		return []string{
+			end(l.Local, l.LocalAddr.String()), end(l.Remote, l.RemoteAddr.String()), kind, fmt.Sprint(l.Metric),
+			measure(l.Fibre.Km), list(l.SRLGs), l.Free.String(), measure(math.Round(float64(l.OSNR)*100) / 100),
+		}
 	})
+	if pools := slices.DeleteFunc(slices.Clone(t.Nodes), func(n gmpls.TENode) bool { return n.Regenerators.Total == 0 }); len(pools) > 0 {
+		fmt.Fprintln(w)
+		cli.Table(w, columns("NODE,REGENERATORS"), pools, func(n gmpls.TENode) []string {
+			return []string{cmp.Or(n.Name, n.Router.String()), free(n.Regenerators)}
+		})
+	}
 }
 
 // LSPs writes the LSPs that a node is on.

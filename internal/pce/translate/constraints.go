@@ -90,14 +90,15 @@ func (q *Question) attributes(o *wire.LSPA) *wire.Error {
 	return nil
 }
 
-// recorded reads the links and labels of an RRO, and passes over all else.
+// recorded reads the links, labels and regenerators of an RRO, and passes over all else.
 func recorded(rro []wire.Subobject) (r gmpls.Route) {
 	for _, s := range rro {
 		if s.Type == wire.SubobjectUnnumbered {
 			r.Hops = append(r.Hops, gmpls.Hop{Link: s.Link})
 		} else if last := len(r.Hops) - 1; s.Type == wire.SubobjectLabel && last >= 0 {
 			r.Hops[last].Label = s.Label
-			r.Hops[last].Regenerated = last > 0 && r.Hops[last-1].Label != s.Label
+		} else if last > 0 && isRegenerator(&s) {
+			r.Hops[last].Regenerated = true
 		}
 	}
 	return r

@@ -59,7 +59,7 @@ func appendConstraints(objects wire.Objects, r route.Request) wire.Objects {
 		objects = append(objects, objectiveOf(r.Method))
 	}
 	if len(r.Existing.Hops) > 0 {
-		objects = append(objects, &wire.RRO{Header: mandatory, Subobjects: AppendRoute(nil, r.Existing)})
+		objects = append(objects, &wire.RRO{Header: mandatory, Subobjects: record(r.Existing)})
 	}
 	if len(r.Through) > 0 {
 		objects = append(objects, &wire.IRO{Header: mandatory, Subobjects: nodes(r.Through, 0)})
@@ -161,6 +161,9 @@ func Route(ero []wire.Subobject) (gmpls.Route, error) {
 	for i := range ero {
 		s, last := &ero[i], len(r.Hops)-1
 		switch {
+		case last > 0 && isRegenerator(s):
+			r.Hops[last].Regenerated = true
+			continue
 		case s.Loose || s.Raw != nil:
 		case s.Type == wire.SubobjectUnnumbered:
 			r.Hops = append(r.Hops, gmpls.Hop{Link: s.Link})
@@ -175,14 +178,24 @@ func Route(ero []wire.Subobject) (gmpls.Route, error) {
 		}
 		break
 	}
-	return gmpls.Route{}, errors.New("the route is not a list of unnumbered links and labels that ends at a router")
+	return gmpls.Route{}, errors.New("the route is not a list of unnumbered links, labels and regenerators that ends at a router")
 }
 
-// AppendRoute appends each link and its label, and then the destination.
+// AppendRoute appends each link with its label and regenerator, and then the destination.
 func AppendRoute(ero []wire.Subobject, r gmpls.Route) []wire.Subobject {
+	return appendRoute(ero, r, askRegenerator)
+}
+
+// record returns a route as an RRO has it.
+func record(r gmpls.Route) []wire.Subobject { return appendRoute(nil, r, recordRegenerator) }
+
+func appendRoute(ero []wire.Subobject, r gmpls.Route, regenerator []byte) []wire.Subobject {
 	for _, h := range r.Hops {
 		if ero = append(ero, wire.Subobject{Type: wire.SubobjectUnnumbered, Link: h.Link}); !h.Label.IsZero() {
 			ero = append(ero, wire.Subobject{Type: wire.SubobjectLabel, Label: h.Label})
+		}
+		if h.Regenerated {
+			ero = append(ero, wire.Subobject{Type: hopAttributes, Raw: regenerator})
 		}
 	}
 	return append(ero, wire.NodeSubobject(r.To))

@@ -70,7 +70,7 @@ func (r Report) Objects() (objects wire.Objects) {
 		lsp.Administrative, lsp.TLVs = !r.Removed, wire.TLVs{identifiers(r.Head, r.Tail, r.Tunnel), wire.SymbolicName(r.Name), r.tlv()}
 	}
 	if objects = append(objects, lsp, explicit(r.Route)); r.State == wire.LSPUp {
-		objects = append(objects, &wire.RRO{Subobjects: explicit(r.Route).Subobjects})
+		objects = append(objects, &wire.RRO{Subobjects: record(r.Route)})
 	}
 	return objects
 }
@@ -122,6 +122,8 @@ type Order struct {
 	Ends
 	Request route.Request
 	Route   gmpls.Route
+	// Returned is set by ReadOrder for an update that hands the delegation back.
+	Returned bool
 }
 
 // Message returns the order by itself. The grid is needed only for forbidden channels.
@@ -153,7 +155,7 @@ func ReadOrder(g *ted.Graph, m wire.Message, objects wire.Objects) (o Order, _ *
 	o.ID, o.Name = lsp.ID, nameOf(lsp)
 	o.Ends, _ = endsOf(lsp)
 	if m.Type() == wire.TypePCUpd {
-		o.Action = Move
+		o.Action, o.Returned = Move, !lsp.Delegate
 	} else if srp.Remove {
 		o.Action = Delete
 	}
@@ -164,7 +166,7 @@ func ReadOrder(g *ted.Graph, m wire.Message, objects wire.Objects) (o Order, _ *
 		return o, &wire.Error{Code: wire.CodeNonZeroPLSP}
 	case o.Action == Create && o.Name == "":
 		return o, &wire.Error{Code: wire.CodeNameMissing}
-	case ero != nil && len(ero.Subobjects) > 0:
+	case ero != nil && len(ero.Subobjects) > 0 && !o.Returned:
 		var err error
 		if o.Route, err = Route(ero.Subobjects); err != nil {
 			return o, &wire.Error{Code: wire.CodeInstantiationRefused, Reason: err.Error()}
@@ -180,10 +182,22 @@ func ReadOrder(g *ted.Graph, m wire.Message, objects wire.Objects) (o Order, _ *
 	if ids, _ := wire.FindTLV[wire.LSPIdentifiers](lsp.TLVs); o.Action != Create {
 		request = append(request, endPoints(g.Grid, route.Request{From: gmpls.RouterIDFrom(ids.Sender), To: gmpls.RouterIDFrom(ids.Endpoint)}))
 	}
+	// END-POINTS is optional, and its source may be left open (RFC 8281, section 5.3).
+	routed := o.Action == Create && len(o.Route.Hops) > 0
+	if routed {
+		request = append(request, endPoints(g.Grid, route.Request{To: o.Route.To}))
+	}
 	var q Question
 	fault := q.Read(g, &wire.OpenObject{TLVs: wire.TLVs{wire.GMPLSCapability(0)}}, request)
-	if o.Request = q.Request; fault == nil && q.Impossible {
+	if routed {
+		q.From = cmp.Or(q.From, o.Route.Hops[0].Link.Router)
+	}
+	switch o.Request = q.Request; {
+	case fault != nil:
+	case q.Impossible:
 		fault = &wire.Error{Code: wire.CodeInstantiationRefused, Reason: "no route meets the bound"}
+	case routed && (q.From != o.Route.Hops[0].Link.Router || q.To != o.Route.To):
+		fault = &wire.Error{Code: wire.CodeInstantiationRefused, Reason: "the route does not join the END-POINTS"}
 	}
 	return o, fault
 }
