@@ -73,11 +73,21 @@ func (db *database) join(s *session, peer *wire.OpenObject) {
 	}
 }
 
+func (db *database) speaksFor(s *session) bool {
+	db.mu.Lock()
+	defer db.mu.Unlock()
+	return s.client.session == s
+}
+
 func (db *database) leave(s *session, now time.Time) {
 	db.mu.Lock()
 	defer db.mu.Unlock()
 	if c := s.client; c != nil && c.session == s {
 		c.abandonOrders()
+		if before := len(c.lsps); !c.synchronised { // RFC 8231, section 5.6
+			maps.DeleteFunc(c.lsps, func(_ string, e *entry) bool { return !e.stale })
+			db.count -= before - len(c.lsps)
+		}
 		if c.session, c.left = nil, now; len(c.lsps) == 0 {
 			delete(db.clients, c.name)
 		}

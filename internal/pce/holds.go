@@ -45,10 +45,14 @@ func (s *Server) compute(now time.Time, w *worker, g *ted.Graph, q *translate.Qu
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	// A head end that asks again has given up its last answer.
-	h.drop(q.From, q.Name)
+	name := q.Name
+	if len(name) > maxName { // no report can have it
+		name = ""
+	}
+	h.drop(q.From, name)
 	path, err := w.finder.Find(h.apply(now, s.cfg.TED()), q.Request)
 	if err == nil {
-		h.add(hold{q.Name, path.Route, q.Unidirectional, now.Add(s.cfg.PreReservation)})
+		h.add(hold{name, path.Route, q.Unidirectional, now.Add(s.cfg.PreReservation)})
 	}
 	return path, err
 }

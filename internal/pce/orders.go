@@ -47,6 +47,12 @@ func refusal(cause nodeapi.Cause, format string, args ...any) *nodeapi.Error {
 
 func (s *session) pass(now time.Time, g *ted.Graph, o translate.Order) *nodeapi.Error {
 	db, head := &s.server.lsps, g.Name(o.Request.From)
+	switch {
+	case len(o.Name) > maxName:
+		return refusal(nodeapi.BadRequest, "a name has at most %d bytes, not %d", maxName, len(o.Name))
+	case o.Returned:
+		return refusal(nodeapi.BadRequest, "the update hands back a delegation that the PCE has not made")
+	}
 	known, why := db.check(head, o)
 	if why != nil {
 		return why
@@ -54,12 +60,13 @@ func (s *session) pass(now time.Time, g *ted.Graph, o translate.Order) *nodeapi.
 	if o.ID = known.ID; o.Action == translate.Create {
 		o.ID = 0
 	}
-	// An order for an LSP that exists goes on as it is, for the head end to judge.
-	if o.Action == translate.Move || o.Action == translate.Create && known.ID == 0 {
+	// An order that has its route, or creates an LSP that exists, goes on as it
+	// is, for the head end to judge.
+	if len(o.Route.Hops) == 0 && (o.Action == translate.Move || o.Action == translate.Create && known.ID == 0) {
 		q := translate.Question{Request: o.Request, Name: o.Name, WillSignal: true}
 		if o.Action == translate.Move {
 			q.To, q.Unidirectional = known.Tail, known.OneWay
-			if known.State == wire.LSPUp {
+			if known.State == wire.LSPUp || known.State == wire.LSPActive {
 				q.Existing = known.Route
 			}
 		}
@@ -121,8 +128,12 @@ func (db *database) send(head string, g *ted.Graph, o translate.Order, from *ses
 	}
 	back := relay{from, o.SRP}
 	o.SRP = db.nextSRP()
+	m := o.Message(g.Grid)
+	if _, err := wire.Marshal(m); err != nil {
+		return refusal(nodeapi.BadRequest, "the order cannot be passed on: %v", err)
+	}
 	c.orders[o.SRP] = back
-	c.session.post(o.Message(g.Grid))
+	c.session.post(m)
 	return nil
 }
 

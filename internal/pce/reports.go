@@ -16,6 +16,12 @@ func (s *session) reported(now time.Time, m *wire.PCRpt) {
 		return
 	}
 	s.server.lsps.join(s, s.engine.Peer()) // a report may come in the same read as the end of the opening
+	// Two sessions have claimed one client, and the later one was believed. If
+	// this one lives, only a new session can make its LSPs known again.
+	if !s.server.lsps.speaksFor(s) {
+		s.engine.Close(now, wire.CloseNoExplanation)
+		return
+	}
 	if len(m.Objects) == 0 {
 		s.refuse(now, &wire.Error{Code: wire.CodeLSPMissing}, nil)
 	}
@@ -31,6 +37,9 @@ func (s *session) reported(now time.Time, m *wire.PCRpt) {
 				reply.Objects = append(reply.Objects, srp)
 			}
 			reply.Objects = append(reply.Objects, &wire.ErrorObject{Code: fault.Code})
+			if fault.Code == wire.CodeReportNotProcessed { // RFC 8231, section 8.5
+				reply.Objects = append(reply.Objects, &wire.LSP{ID: wire.Find[*wire.LSP](report).ID})
+			}
 			s.complain(now, fault, reply)
 		} else if capability&wire.StatefulUpdate != 0 && !lightpath {
 			s.declineDelegation(now, wire.Find[*wire.LSP](report))

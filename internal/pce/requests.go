@@ -170,5 +170,17 @@ func (s *session) complain(now time.Time, fault *wire.Error, m *wire.PCErr) {
 	s.counts.errors.Add(1)
 	s.counts.malformed.Store(s.engine.Counters().Malformed)
 	s.debug("refused", zap.Error(fault))
+	if s.engine.Send(now, m) == nil {
+		return
+	}
+	// The TLVs of what it names may have left no room for the error.
+	for i, o := range m.Objects {
+		switch o := o.(type) {
+		case *wire.RP:
+			m.Objects[i] = &wire.RP{ID: o.ID}
+		case *wire.SRP:
+			m.Objects[i] = &wire.SRP{ID: o.ID}
+		}
+	}
 	_ = s.engine.Send(now, m) // a session that is down needs none
 }
