@@ -1,6 +1,7 @@
 package occ
 
 import (
+	"cmp"
 	"reflect"
 	"time"
 
@@ -20,17 +21,22 @@ func (d *daemon) obey(now time.Time, m wire.Message) {
 		if fault == nil {
 			fault = d.carryOut(now, o)
 		}
-		if fault != nil {
-			d.tell(translate.Refusal(o.SRP, fault.Code, &nodeapi.Error{Cause: nodeapi.Refused, Message: fault.Error()}))
+		if fault == nil {
+			continue
 		}
+		refusal := translate.Refusal(o.SRP, fault.Code, &nodeapi.Error{Cause: nodeapi.Refused, Message: fault.Error()})
+		if fault.Code == wire.CodeNotDelegated { // RFC 8231, section 8.5
+			refusal.Objects = append(refusal.Objects, &wire.LSP{ID: o.ID})
+		}
+		d.tell(refusal)
 	}
 }
 
 func (d *daemon) carryOut(now time.Time, o translate.Order) *wire.Error {
-	session := d.pce.client
+	session := d.pce.changes
 	done := func(r node.Reply) {
 		switch {
-		case d.pce.client != session:
+		case d.pce.changes != session:
 		case r.Err != nil:
 			d.tell(translate.Refusal(o.SRP, translate.CodeOf(r.Err.Cause), r.Err))
 		default:
@@ -47,6 +53,13 @@ func (d *daemon) carryOut(now time.Time, o translate.Order) *wire.Error {
 		return fault
 	case !known:
 		return &wire.Error{Code: wire.CodeUnknownPLSP}
+	case o.Returned: // RFC 8231, section 5.7.3
+		d.pce.client.TakeBack(o.ID)
+		done(node.Reply{LSP: lsp})
+	case !d.pce.client.Delegates(o.ID):
+		return &wire.Error{Code: wire.CodeNotDelegated}
+	case o.Action == translate.Move && len(o.Route.Hops) == 0: // it confirms the delegation, or has found no route
+		done(node.Reply{LSP: lsp})
 	case o.Action == translate.Move:
 		d.Move(now, d.expect(done), lsp.Name, o.Route)
 	case !lsp.Initiated:
@@ -61,6 +74,7 @@ func (d *daemon) carryOut(now time.Time, o translate.Order) *wire.Error {
 // that alone after a failure, so it refuses one that asks for more.
 func (d *daemon) requestOf(o translate.Order) (nodeapi.Request, *wire.Error) {
 	q, self := o.Request, d.pce.settings.Head
+	q.From = cmp.Or(q.From, self)
 	r := nodeapi.Request{Name: o.Name, To: q.To, FromPort: o.FromPort, ToPort: o.ToPort, Unidirectional: o.OneWay, Through: q.Through, Avoid: q.Avoid, Method: q.Method}
 	if allowed := d.Grid().All().Minus(q.Forbidden); !q.Forbidden.IsEmpty() && allowed.Len() == 1 {
 		c, _ := allowed.Lowest()

@@ -20,6 +20,8 @@ type pceSession struct {
 	settings pcc.Settings
 	client   *pcc.Client
 	up       bool
+	// changes counts the comings and goings of sessions, since an SRP id holds in one only.
+	changes int
 }
 
 func (s pceSession) close() {
@@ -48,29 +50,40 @@ func (d *daemon) connectPCE(address string) {
 		d.log.Error("cannot use the PCE", zap.Error(err))
 	}
 	d.pce.client, d.pce.up = client, false
+	d.pce.changes++
 }
 
 // sessionChanged synchronises a new session (RFC 8231, section 5.6).
 func (d *daemon) sessionChanged(up bool) {
 	d.pce.up = up
+	d.pce.changes++
 	if d.SetPCEUp(up); up {
 		for _, r := range d.Reports() {
 			d.report(r, 0, true)
 		}
-		d.tell(&wire.PCRpt{Objects: translate.Report{}.Objects()})
+		d.submit(translate.Report{})
 	}
 }
 
 func (d *daemon) tell(m wire.Message) {
-	if !d.pce.up {
-		return
+	if d.pce.up {
+		d.told(d.pce.client.Send(m))
 	}
-	if err := d.pce.client.Send(m); err != nil {
+}
+
+func (d *daemon) submit(r translate.Report) {
+	if d.pce.up {
+		d.told(d.pce.client.Report(r))
+	}
+}
+
+func (d *daemon) told(err error) {
+	if err != nil {
 		d.log.Warn("the PCE has missed a report", zap.Error(err))
 	}
 }
 
-// report delegates every LSP.
+// report offers every LSP's delegation.
 func (d *daemon) report(r node.Report, answering wire.SRPID, sync bool) {
 	report := translate.Report{
 		SRP: answering, ID: wire.PLSPID(r.ID), Name: r.Name, Head: r.Head, Tail: r.Tail, Tunnel: r.Tunnel, Route: nodeapi.RouteOf(d.Grid(), r.Route, r.Tail),
@@ -82,7 +95,7 @@ func (d *daemon) report(r node.Report, answering wire.SRPID, sync bool) {
 	} else if r.State == nodeapi.SettingUp {
 		report.State = wire.LSPGoingUp
 	}
-	d.tell(&wire.PCRpt{Objects: report.Objects()})
+	d.submit(report)
 }
 
 func (d *daemon) askPCE(q node.Query) {

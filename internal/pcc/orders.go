@@ -25,6 +25,13 @@ type orders struct {
 // Order has the PCE create, move or delete an LSP, and returns the head end's
 // report. The error is a *nodeapi.Error.
 func (c *Client) Order(ctx context.Context, grid gmpls.Grid, o translate.Order) (translate.Report, error) {
+	needed := wire.StatefulInitiate
+	if o.Action == translate.Move {
+		needed = wire.StatefulUpdate
+	}
+	if c.terms.lacks(needed) {
+		return translate.Report{}, &nodeapi.Error{Cause: nodeapi.Refused, Message: "the PCE has not announced the stateful capability that this needs"}
+	}
 	answer := make(chan outcome, 1)
 	o.SRP = c.orders.add(answer)
 	defer c.orders.end(o.SRP, outcome{})

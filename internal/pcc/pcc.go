@@ -5,6 +5,7 @@ package pcc
 import (
 	"context"
 	"crypto/rand"
+	"slices"
 	"strings"
 
 	"go.uber.org/zap"
@@ -23,6 +24,7 @@ import (
 type Client struct {
 	client *client.Client
 	orders orders
+	terms  terms
 }
 
 // Settings say which PCE to keep a session with, and in what role.
@@ -59,6 +61,7 @@ func New(s Settings) (*Client, error) {
 		switch event := event.(type) {
 		case pcep.SessionUp:
 			up = true
+			c.terms.begin(event.Peer)
 			if clear(lastTrouble); s.Head == 0 {
 				_ = c.Report(translate.Report{}) // it has no LSP; a failure ends the session
 			}
@@ -112,7 +115,11 @@ func (c *Client) Compute(ctx context.Context, grid gmpls.Grid, r route.Request) 
 // Reserve is Compute for a head end that will signal the answer as the named
 // LSP, so that the PCE holds its channel.
 func (c *Client) Reserve(ctx context.Context, grid gmpls.Grid, r route.Request, name string) (route.Path, error) {
-	return c.ask(ctx, r, translate.AskToSignal(grid, r, name))
+	objects := translate.AskToSignal(grid, r, name)
+	if c.terms.lacks(0) {
+		objects = slices.DeleteFunc(objects, func(o wire.Object) bool { return wire.ClassOf(o) == wire.ClassLSP })
+	}
+	return c.ask(ctx, r, objects)
 }
 
 func (c *Client) ask(ctx context.Context, r route.Request, objects wire.Objects) (route.Path, error) {
@@ -138,8 +145,16 @@ func (c *Client) ComputeSet(ctx context.Context, grid gmpls.Grid, requests []rou
 	return paths, err
 }
 
-// Report sends a report.
-func (c *Client) Report(r translate.Report) error { return c.Send(&wire.PCRpt{Objects: r.Objects()}) }
+// Report sends a report, if the PCE is stateful. It delegates only what the PCE can take.
+func (c *Client) Report(r translate.Report) error {
+	if c.terms.lacks(0) {
+		return nil
+	}
+	if r.Delegated = r.Delegated && c.Delegates(r.ID); r.Removed {
+		c.terms.forget(r.ID)
+	}
+	return c.Send(&wire.PCRpt{Objects: r.Objects()})
+}
 
 // Send sends a message that needs no answer. It does not block.
 func (c *Client) Send(m wire.Message) error { return c.client.Send(m) }
