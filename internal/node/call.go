@@ -108,7 +108,7 @@ func (n *Node) admit(ticket Ticket, r nodeapi.Request) *call {
 		return c
 	case c.phase == ending:
 		err = refusal(nodeapi.Refused, "an LSP called %q is still being removed", r.Name)
-	case !reflect.DeepEqual(c.Request, r):
+	case !reflect.DeepEqual(n.meaning(c.Request), n.meaning(r)):
 		err = refusal(nodeapi.NameTaken, "there is another LSP called %q already", r.Name)
 	case !c.acknowledged:
 		c.creators = append(c.creators, ticket)
@@ -123,6 +123,19 @@ func (n *Node) admit(ticket Ticket, r nodeapi.Request) *call {
 	}
 	n.out.Replies = append(n.out.Replies, Reply{Ticket: ticket, Err: err})
 	return nil
+}
+
+// meaning spells a request in one way, as PCEP does on its way here.
+func (n *Node) meaning(r nodeapi.Request) nodeapi.Request {
+	r.Avoid = slices.Compact(slices.Sorted(slices.Values(r.Avoid)))
+	if r.Method.Validate() == nil {
+		named, _ := route.MethodOf(r.Method.Codes())
+		r.Method = named.Or(r.Method)
+	}
+	if n.grid.Channels == 1 {
+		r.Channel = nil
+	}
+	return r
 }
 
 func nilIfEmpty(ids []gmpls.RouterID) []gmpls.RouterID {

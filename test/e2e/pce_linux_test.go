@@ -16,6 +16,9 @@ func TestTheStatefulPCE(t *testing.T) {
 	s.create("a --from h1 --to h2 --over pcep", "A C")
 	s.create("a --from h1 --to h2 --over pcep", "A C")
 	s.pings()
+	// PCEP has one spelling for each of these.
+	s.create("b --from A --to B --over pcep --assign pack --avoid C,C", "A B")
+	s.do("nms lsp delete b")
 	s.Fails(1, "no add/drop port at C", words("nms lsp create b --from B --to h2 --over pcep")...)
 	s.Fails(1, "no common channel", words("nms lsp create b --from A --to C --avoid B --channel 0 --over pcep")...)
 	s.Shows(words("nms lsp reroute a --through B"), "A > B > C on channel 0")
