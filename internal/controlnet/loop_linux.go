@@ -96,10 +96,7 @@ func (n *Network) read(s *socket) {
 		n.mu.RLock()
 		p.Interface = n.names[index]
 		n.mu.RUnlock()
-		queue := n.bulk
-		if p.IsHello() {
-			queue = n.hellos
-		}
+		queue := n.queueFor(p)
 		if len(queue) == cap(queue) {
 			runtime.Gosched() // the loop may only be waiting for its turn
 		}
@@ -109,6 +106,16 @@ func (n *Network) read(s *socket) {
 			n.overflows.Add(1)
 		}
 	}
+}
+
+// queueFor lets a hello overtake only a backlog. Otherwise packets keep their
+// order: an LMP Hello that came before its ConfigAck would be dropped, and the
+// channel would wait a whole interval for the next.
+func (n *Network) queueFor(p node.Packet) chan node.Packet {
+	if p.IsHello() && len(n.bulk) >= batch {
+		return n.hellos
+	}
+	return n.bulk
 }
 
 // Log writes a node's note.

@@ -146,6 +146,7 @@ func TestWithoutRoot(t *testing.T) {
 
 func TestEveryBenchmarkRuns(t *testing.T) {
 	judge.Root(t)
+	judge.Program(t, "vtysh", "frr") // the baseline of "converge"
 	s := labtest.NewShell(t)
 	for _, b := range bench.All {
 		if results := labtest.JSON[[]bench.Result](s, "lab", "bench", "--quick", b.Name); len(results) == 0 || results[0].Value <= 0 || results[0].BaselineValue <= 0 {
