@@ -65,10 +65,8 @@ func (s *session) pass(now time.Time, g *ted.Graph, o translate.Order) *nodeapi.
 	if len(o.Route.Hops) == 0 && (o.Action == translate.Move || o.Action == translate.Create && known.ID == 0) {
 		q := translate.Question{Request: o.Request, Name: o.Name, WillSignal: true}
 		if o.Action == translate.Move {
-			q.To, q.Unidirectional = known.Tail, known.OneWay
-			if known.State == wire.LSPUp || known.State == wire.LSPActive {
-				q.Existing = known.Route
-			}
+			// An LSP that is down for a cut fibre still has its channels on the other links.
+			q.To, q.Unidirectional, q.Existing = known.Tail, known.OneWay, known.Route
 		}
 		w := s.server.workers.Get().(*worker)
 		path, err := s.server.compute(now, w, g, &q)

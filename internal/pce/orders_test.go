@@ -136,3 +136,14 @@ func FuzzStatefulSessions(f *testing.F) {
 		}
 	})
 }
+
+func TestAnLSPThatIsCutMayKeepItsChannel(t *testing.T) {
+	address, r := serve(t, Config{}).address, route.Request{From: node(1), To: node(3)}
+	cut := routeOf(r)
+	for i := range cut.Hops {
+		cut.Hops[i].Label = ring().Grid.Label(0) // which the TED shows taken on the first link
+	}
+	head := openHead(t, address, translate.Report{ID: 1, Name: "a", Head: r.From, Tail: r.To, State: wire.LSPDown, Delegated: true, Route: cut}, translate.Report{})
+	open(t, address, active).send(translate.Order{Action: translate.Move, SRP: 1, Name: "a", Request: r}.Message(ring().Grid))
+	head.expect("PCUpd SRP LSP links=2 channel=0 metric=0")
+}
