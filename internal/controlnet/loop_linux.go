@@ -109,8 +109,8 @@ func (n *Network) read(s *socket) {
 }
 
 // queueFor lets a hello overtake only a backlog. Otherwise packets keep their
-// order: an LMP Hello that came before its ConfigAck would be dropped, and the
-// channel would wait a whole interval for the next.
+// order: an LMP Hello that came before its ConfigAck would be dropped, and have
+// to be sent again.
 func (n *Network) queueFor(p node.Packet) chan node.Packet {
 	if p.IsHello() && len(n.bulk) >= batch {
 		return n.hellos

@@ -66,6 +66,7 @@ func TestALostControlChannelDropsNoLightpath(t *testing.T) {
 	s.create("a --from h1 --to h2", "A C")
 	s.do("lab cut A C --control")
 	s.alarms("control-lost A C")
+	s.Shows(words("lab exec A -- cat /proc/sys/net/ipv4/neigh/ctl2/retrans_time_ms"), "20") // or a mended wire may wait a second for ARP
 	s.Shows(words("nms show links"), "degraded")
 	s.pings()
 	s.Shows(words("lab exec A -- "+judge.Program(t, "ip", "iproute2")+" route get 10.255.0.3"), "via 10.255.0.2")

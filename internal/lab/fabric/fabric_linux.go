@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"net/netip"
+	"os"
 	"slices"
 
 	"github.com/vishvananda/netlink"
@@ -189,6 +190,11 @@ func inOrder(steps ...func() error) error {
 func raise(e vethEnd, carriesControl bool) error {
 	if carriesControl {
 		if err := fillChecksums(e.name); err != nil {
+			return err
+		}
+		// An ARP request that is sent as a wire comes up can be lost, and by
+		// default the next one follows a whole second later.
+		if err := os.WriteFile("/proc/sys/net/ipv4/neigh/"+e.name+"/retrans_time_ms", []byte("20"), 0); err != nil {
 			return err
 		}
 	}
