@@ -21,11 +21,12 @@ func fullLink(r *router) gmpls.TELink {
 		l.Unreserved[p], l.MaxLSP[p] = gmpls.Bandwidth(8-p)*gmpls.Gbps, gmpls.Gbps
 	}
 	l.Restricted, l.Fibre = gmpls.Channels(0, 1, 3, 79), gmpls.Fibre{Km: 35.1, Attenuation: 0.2, PMD: 0.1}
+	l.OSNR = 45.25
 	return l
 }
 
 func fullNode(r *router) gmpls.TENode {
-	return gmpls.TENode{Router: r.id, Name: "Geneva", AddDrop: &gmpls.AddDrop{Total: 4, Free: 3}, PCE: netip.MustParseAddr("198.51.100.9")}
+	return gmpls.TENode{Router: r.id, Name: "Geneva", AddDrop: &gmpls.AddDrop{Total: 4, Free: 3}, Regenerators: gmpls.Pool{Total: 3, Free: 0}, PCE: netip.MustParseAddr("198.51.100.9")}
 }
 
 func TestLinksAndNodesArriveWhole(t *testing.T) {

@@ -94,6 +94,12 @@ hosts: {a1: {at: A}, a2: {at: A}, b: {at: B}, c1: {at: C}, c2: {at: C}, d: {at: 
 	if seed%3 == 0 && err == nil {
 		lab.Control = labfile.InFibre
 	}
+	if seed%2 == 0 && err == nil { // every transit node has to regenerate
+		lab.RWA.MinOSNR, lab.Defaults.Regenerators = 28, new(1)
+		for i := range lab.Links {
+			lab.Links[i].OSNR = 30
+		}
+	}
 	return start(t, lab, err, seed, sim.Conditions{Delay: 200 * time.Microsecond, Jitter: 200 * time.Microsecond, Switching: 100 * time.Microsecond})
 }
 

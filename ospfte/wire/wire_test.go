@@ -98,7 +98,7 @@ func TestTLVLengths(t *testing.T) {
 func sampleTE() TE {
 	labels := BitmapOf(grid40, gmpls.Channels(0, 5, 11, 19, 20, 32, 38))
 	return TE{RouterAddress: netip.MustParseAddr("192.0.2.1"), Link: &Link{
-		Type: LinkPointToPoint, ID: 2, LocalID: 3, Metric: 4, MaxBandwidth: gmpls.Gbps, SRLGs: []gmpls.SRLG{7}, Fibre: gmpls.Fibre{Km: 35},
+		Type: LinkPointToPoint, ID: 2, LocalID: 3, Metric: 4, MaxBandwidth: gmpls.Gbps, SRLGs: []gmpls.SRLG{7}, Fibre: gmpls.Fibre{Km: 35}, OSNR: 45.25,
 		Capabilities: []Capability{
 			{Switching: gmpls.SwitchingWSON, Available: []PriorityLabels{{AllPriorities, labels}}, SharedBackup: []PriorityLabels{{0x80, labels}}},
 			{Switching: gmpls.SwitchingTDM, MinLSP: gmpls.Mbps, Arbitrary: true},
@@ -113,7 +113,7 @@ func sampleTE() TE {
 
 func sampleInfo() RouterInfo {
 	return RouterInfo{
-		Capabilities: CapableTE, Hostname: "A", AddDrop: &gmpls.AddDrop{Total: 4, Free: 3},
+		Capabilities: CapableTE, Hostname: "A", AddDrop: &gmpls.AddDrop{Total: 4, Free: 3}, Regenerators: gmpls.Pool{Total: 3, Free: 1},
 		PCE: &PCED{Addresses: []netip.Addr{netip.MustParseAddr("192.0.2.9")}, Scope: ScopeIntraArea},
 	}
 }

@@ -1,18 +1,21 @@
 package e2e_test
 
 import (
+	"path/filepath"
 	"slices"
 	"testing"
 
+	"github.com/lightloom/lightloom/internal/judge"
 	"github.com/lightloom/lightloom/internal/labtest"
 )
 
 func TestARegeneratorChangesTheChannel(t *testing.T) {
+	judge.Program(t, "tshark", "tshark")
 	s := up(t, `
 grid: {channels: 4}
 nodes: {A: {}, B: {regenerators: 2}, C: {}}
 links: [{ends: [A, B], km: 80, unavailable: [0, 1]}, {ends: [B, C], osnr_db: 30, unavailable: [2, 3]}]
-hosts: {h1: {at: A}, h2: {at: C}}`)
+hosts: {h1: {at: A}, h2: {at: C}}`, "--capture", "run.pcapng")
 	ted, nodes := words("lab exec C -- occ show ted"), words("nms show nodes")
 	s.Shows(ted, "2-3 36.45", "0-1 30", "B 2 of 2 free")
 	s.Shows(words("nms path --from h1 --to h2"), "regenerated at B")
@@ -31,6 +34,12 @@ hosts: {h1: {at: A}, h2: {at: C}}`)
 		s.Shows(ted, "B 2 of 2 free")
 		s.doesNotPing()
 	}
+	s.do("lab down")
+	c := judge.Capture{Path: filepath.Join(s.Dir, "run.pcapng")}
+	c.CleanWhere(t, "ospf or rsvp")
+	// In PCEP, tshark 4.0 warns of the hop attributes, and must of nothing else.
+	values(t, c, "pcep and not tcp.analysis.flags", "_ws.expert.message", "Non defined subobject (35)")
+	values(t, c, "rsvp.path", "rsvp.label_request.switching_type", "151")
 }
 
 func TestEuropeNeedsARegenerator(t *testing.T) {
