@@ -90,9 +90,10 @@ func (d *daemon) report(r node.Report, answering wire.SRPID, sync bool) {
 		Ends: translate.Ends{FromPort: r.Request.FromPort, ToPort: r.Request.ToPort, OneWay: r.Request.Unidirectional},
 		Sync: sync, Removed: r.Removed, Delegated: true, Initiated: r.Initiated,
 	}
-	if r.State == nodeapi.Up {
+	switch r.State {
+	case nodeapi.Up:
 		report.State = wire.LSPUp
-	} else if r.State == nodeapi.SettingUp {
+	case nodeapi.SettingUp:
 		report.State = wire.LSPGoingUp
 	}
 	d.submit(report)
