@@ -18,12 +18,18 @@ import (
 )
 
 func pceSpeed(r *run) ([]Result, error) {
-	served, err := pceLoad(r)
+	results, err := pceLoad(r)
 	if err != nil {
 		return nil, err
 	}
-	searched, err := largeSearch(r)
-	return append(served, searched...), err
+	for _, taken := range []float64{busy, crowded} {
+		more, err := largeSearch(r, taken)
+		if err != nil {
+			return nil, err
+		}
+		results = append(results, more...)
+	}
+	return results, nil
 }
 
 // pceLoad is "pce load" on NSFNET with half of its channels taken.

@@ -13,10 +13,17 @@ import (
 	"github.com/lightloom/lightloom/internal/ted"
 )
 
-// largeGraph has 750 nodes and 96 channels, of which a third are taken.
-func largeGraph() *ted.Graph {
+// Shares of the channels that are taken. A crowded link is one that has lost a
+// third in each direction independently, so that many requests are blocked.
+const (
+	busy    = 1.0 / 3
+	crowded = 5.0 / 9
+)
+
+// largeGraph has 750 nodes and 96 channels.
+func largeGraph(taken float64) *ted.Graph {
 	file := mesh(750, 96)
-	load.Occupy(file, 1.0/3, 1)
+	load.Occupy(file, taken, 1)
 	return plan.New(file).TED().Snapshot()
 }
 
@@ -27,9 +34,9 @@ func randomPair(random *rand.Rand, n int) (from, to int) {
 
 // largeSearch puts each request to a Finder that is kept, as a PCE keeps its
 // own, to a new one, and to the baseline. All must give the same answer.
-func largeSearch(r *run) ([]Result, error) {
+func largeSearch(r *run, taken float64) ([]Result, error) {
 	const name = "one Dijkstra per channel"
-	g, random, requests := largeGraph(), rand.New(rand.NewPCG(1, 2)), pick(r, 5000, 50)
+	g, random, requests := largeGraph(taken), rand.New(rand.NewPCG(1, 2)), pick(r, 5000, 50)
 	baseline, finder, blocked := newPerChannel(g), new(route.Finder), 0
 	var kept, fresh, plain []time.Duration
 	for range requests {
@@ -59,12 +66,17 @@ func largeSearch(r *run) ([]Result, error) {
 			return nil, err
 		}
 	}
-	const at = "750 nodes: "
+	at := fmt.Sprintf("750 nodes, %.0f %% taken: ", 100*taken)
+	searches := measured(at+"exact searches", rate(kept), PerSecond).beside(name, rate(plain))
+	tail := timed(at+"99th percentile", quantile(kept, 0.99), Milliseconds).besideTime(name, quantile(plain, 0.99))
+	if taken == busy {
+		searches, tail = searches.ratioAtLeast(10), tail.atMost(2)
+	}
 	return []Result{
-		measured(at+"exact searches", rate(kept), PerSecond).beside(name, rate(plain)).ratioAtLeast(10),
-		measured(at+"the same, with nothing cached", rate(fresh), PerSecond).beside(name, rate(plain)),
+		searches,
+		measured(at+"with nothing cached", rate(fresh), PerSecond).beside(name, rate(plain)),
 		timed(at+"median", median(kept), Milliseconds).besideTime(name, median(plain)),
-		timed(at+"99th percentile", quantile(kept, 0.99), Milliseconds).besideTime(name, quantile(plain, 0.99)).atMost(2),
+		tail,
 		measured(at+"requests blocked", 100*float64(blocked)/float64(requests), Percent),
 	}, nil
 }

@@ -8,14 +8,16 @@ import (
 )
 
 func TestSearchAgreesWithItsBaselineOnALargeGraph(t *testing.T) {
-	if _, err := largeSearch(&run{Context: t.Context(), Options: Options{Quick: true}}); err != nil {
-		t.Fatal(err)
+	for _, taken := range []float64{busy, crowded} {
+		if _, err := largeSearch(&run{Context: t.Context(), Options: Options{Quick: true}}, taken); err != nil {
+			t.Error(err)
+		}
 	}
 }
 
 // BenchmarkLargeSearch is for profiles of what "lab bench pce" measures.
 func BenchmarkLargeSearch(b *testing.B) {
-	g, random := largeGraph(), rand.New(rand.NewPCG(1, 2))
+	g, random := largeGraph(busy), rand.New(rand.NewPCG(1, 2))
 	var f route.Finder
 	for b.Loop() {
 		from, to := randomPair(random, len(g.Nodes))
