@@ -4,6 +4,8 @@ BUILD    = CGO_ENABLED=0 $(GO) build -trimpath -ldflags '-s -w -X github.com/lig
 # The race detector needs a C compiler.
 RACE     = $(if $(filter 1,$(shell $(GO) env CGO_ENABLED)),-race)
 LINT     = .tools/golangci-lint
+# The property tests draw from this seed; with 0, each run draws anew.
+SEED    ?= 1
 SEEDS   ?= 2000
 FUZZ    ?= 30s
 
@@ -16,7 +18,7 @@ demo: build ## a lightpath on a ring of three nodes, from start to teardown
 	@bin/lab demo
 
 test: ## every test; one that needs root or an outside tool says so and skips
-	$(GO) test $(RACE) -timeout 15m ./...
+	RAPID_SEED=$(SEED) $(GO) test $(RACE) -timeout 15m ./...
 
 lint: $(LINT) ## golangci-lint, with the import rules
 	$(LINT) run ./...

@@ -15,15 +15,20 @@ import (
 // maxHolds bounds the holds. Past it, the oldest ends early.
 const maxHolds = 4096
 
+// maxRaces is how often a request is computed again because others were quicker.
+// After that its answer goes out with no hold.
+const maxRaces = 16
+
 // holds are the channels that have been handed to head ends and that the TED
 // still shows free. Without them, two requests in quick succession get the same
 // channel, and the first steals it from the second.
 type holds struct {
-	// mu is held from a computation's start until its answer is held, since
-	// two at once could not see each other.
+	// mu is never held during a computation, so that a slow one delays no other.
 	mu    sync.Mutex
 	list  []hold
 	count atomic.Int32
+	// view is a snapshot of the TED, "of", less the holds, until they change.
+	view, of *ted.Graph
 }
 
 type hold struct {
@@ -41,20 +46,34 @@ func (s *Server) compute(now time.Time, w *worker, g *ted.Graph, q *translate.Qu
 	if !q.WillSignal || s.cfg.PreReservation == 0 {
 		return w.finder.Find(s.unheld(now, g), q.Request)
 	}
-	h := &s.holds
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	// A head end that asks again has given up its last answer.
 	name := q.Name
 	if len(name) > maxName { // no report can have it
 		name = ""
 	}
-	h.drop(q.From, name)
-	path, err := w.finder.Find(h.apply(now, s.cfg.TED()), q.Request)
-	if err == nil {
-		h.add(hold{name, path.Route, q.Unidirectional, now.Add(s.cfg.PreReservation)})
+	s.holds.release(q.From, name) // a head end that asks again has given up its last answer
+	for try := 1; ; try++ {
+		path, err := w.finder.Find(s.unheld(now, s.cfg.TED()), q.Request)
+		if err != nil || s.tryHold(now, hold{name, path.Route, q.Unidirectional, now.Add(s.cfg.PreReservation)}, q.Existing) || try == maxRaces {
+			return path, err
+		}
 	}
-	return path, err
+}
+
+// tryHold adds a hold, unless another has taken part of it during its computation.
+func (s *Server) tryHold(now time.Time, x hold, replaced gmpls.Route) bool {
+	s.holds.mu.Lock()
+	defer s.holds.mu.Unlock()
+	g := s.holds.apply(now, s.cfg.TED())
+	if len(replaced.Hops) > 0 {
+		edit := g.Edit()
+		edit.Release(replaced, x.oneWay)
+		g = &edit.Graph
+	}
+	if !x.fits(g) {
+		return false
+	}
+	s.holds.add(x)
+	return true
 }
 
 // complete fills in what the PCE's own policy says.
@@ -87,17 +106,26 @@ func (h *holds) release(head gmpls.RouterID, name string) {
 }
 
 func (h *holds) set(list []hold) {
+	if len(list) != len(h.list) {
+		h.of = nil
+	}
 	h.list = list
 	h.count.Store(int32(len(list)))
 }
 
-func (h *holds) add(x hold) { h.set(append(h.list[max(len(h.list)+1-maxHolds, 0):], x)) }
+func (h *holds) add(x hold) {
+	h.set(append(h.list[max(len(h.list)+1-maxHolds, 0):], x))
+	h.of = nil
+}
 
 func (h *holds) drop(head gmpls.RouterID, name string) {
 	h.set(slices.DeleteFunc(h.list, func(x hold) bool { return name != "" && x.name == name && x.route.Hops[0].Link.Router == head }))
 }
 
 func (h *holds) apply(now time.Time, g *ted.Graph) *ted.Graph {
+	if h.of == g && len(h.list) > 0 && now.Before(h.list[0].until) {
+		return h.view
+	}
 	if h.set(slices.DeleteFunc(h.list, func(x hold) bool { return !now.Before(x.until) || x.shownIn(g) })); len(h.list) == 0 {
 		return g
 	}
@@ -105,7 +133,21 @@ func (h *holds) apply(now time.Time, g *ted.Graph) *ted.Graph {
 	for _, x := range h.list {
 		edit.Book(x.route, x.oneWay)
 	}
-	return &edit.Graph
+	h.view, h.of = &edit.Graph, g
+	return h.view
+}
+
+// fits reports whether all that the hold wants is free in a TED.
+func (x hold) fits(g *ted.Graph) bool {
+	return !slices.ContainsFunc(x.route.Hops, func(hop gmpls.Hop) bool {
+		i, known := g.Link(hop.Link)
+		if !known || g.Arcs[i].Reverse == ted.None {
+			return true
+		}
+		c, _ := g.Grid.Channel(hop.Label)
+		return !g.Links[i].Free.Has(c) || !x.oneWay && !g.Links[g.Arcs[i].Reverse].Free.Has(c) ||
+			hop.Regenerated && g.Nodes[g.Arcs[i].From].Regenerators.Free == 0
+	})
 }
 
 // shownIn reports whether a TED has none of the hold's channels free.

@@ -3,6 +3,8 @@ package pce
 import (
 	"errors"
 	"fmt"
+	"slices"
+	"sync"
 	"testing"
 	"time"
 
@@ -14,6 +16,7 @@ import (
 	"github.com/lightloom/lightloom/internal/pcc"
 	"github.com/lightloom/lightloom/internal/pce/translate"
 	"github.com/lightloom/lightloom/internal/route"
+	"github.com/lightloom/lightloom/internal/ted"
 	"github.com/lightloom/lightloom/pcep/wire"
 )
 
@@ -151,3 +154,28 @@ func TestDiverseSets(t *testing.T) {
 		t.Errorf("for three, got %v", err)
 	}
 }
+
+func TestHeadEndsThatAskAtOnceGetChannelsOfTheirOwn(t *testing.T) {
+	s := must(New(Config{TED: func() *ted.Graph { return shared }, PreReservation: time.Hour}))
+	for round := range 200 {
+		var all sync.WaitGroup
+		hops := make([]gmpls.Hop, 8)
+		for i := range hops {
+			s.holds.release(node(2), fmt.Sprint(i))
+		}
+		for i := range hops {
+			all.Go(func() {
+				q := &translate.Question{Request: route.Request{From: node(2), To: node(3)}, Name: fmt.Sprint(i), WillSignal: true}
+				hops[i] = must(s.compute(time.Now(), new(worker), shared, q)).Hops[0]
+			})
+		}
+		all.Wait()
+		for i, hop := range hops {
+			if slices.Contains(hops[:i], hop) {
+				t.Fatalf("in round %d, two got %v", round, hop)
+			}
+		}
+	}
+}
+
+var shared = ring()

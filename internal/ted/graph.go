@@ -9,11 +9,11 @@ import (
 	"github.com/lightloom/lightloom/gmpls"
 )
 
-// NodeIndex and LinkIndex are places in one Graph's slices.
-type (
-	NodeIndex int32
-	LinkIndex int32
-)
+// NodeIndex is a place in one Graph's Nodes.
+type NodeIndex int32
+
+// LinkIndex is a place in one Graph's Links and Arcs.
+type LinkIndex int32
 
 // None is the index of a node or link that a Graph does not have.
 const None = -1

@@ -7,7 +7,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"sync"
+	"sync/atomic"
 
 	"github.com/vishvananda/netlink"
 	"golang.org/x/sys/unix"
@@ -34,6 +36,7 @@ type Switch struct {
 	stop      chan struct{}
 	wake      chan struct{}
 	done      sync.WaitGroup
+	closed    atomic.Bool
 
 	mu     sync.RWMutex
 	fabric *fabric.Fabric
@@ -173,6 +176,9 @@ func (s *Switch) Read(read func(*fabric.Fabric)) {
 
 // Close stops following the interfaces and calls the Forwarder no more.
 func (s *Switch) Close() error {
+	if s.closed.Swap(true) {
+		return os.ErrClosed
+	}
 	s.unwatch()
 	close(s.stop)
 	s.done.Wait()

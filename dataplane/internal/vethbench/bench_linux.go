@@ -8,6 +8,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"os"
 	"testing"
 	"time"
 
@@ -98,7 +99,9 @@ func (b *Bench) Start(i int) dataplane.Switch {
 // Stop closes a switch.
 func (b *Bench) Stop(i int) {
 	if b.switches[i] != nil {
-		b.must(b.switches[i].Close())
+		if b.must(b.switches[i].Close()); !errors.Is(b.switches[i].Close(), os.ErrClosed) {
+			b.t.Error("closing twice does not say so")
+		}
 		b.switches[i] = nil
 	}
 }
