@@ -7,6 +7,10 @@ import (
 	"github.com/lightloom/lightloom/rsvpte/wire"
 )
 
+// recordedAttributes is the subobject that may stand between a link and its
+// labels (RFC 5420, section 7.3.1).
+const recordedAttributes = 5
+
 // record puts this node on top of a recorded route (RFC 3209, section 4.4.3).
 // In a Resv too, a node records the link by which the LSP leaves it.
 func (e *Engine) record(l *lsp, below wire.RecordRoute) wire.RecordRoute {
@@ -58,6 +62,8 @@ func (e *Engine) recordedRoute(l *lsp) gmpls.Route {
 				if done, _ := s.Regenerates(false); done && onHop { // a record that cannot be read says nothing
 					route.Hops[len(route.Hops)-1].Regenerated = true
 				}
+			case wire.UnknownSubobject:
+				onHop = onHop && s.Type == recordedAttributes
 			default:
 				onHop = false
 			}

@@ -110,3 +110,14 @@ func TestTsharkReadsPastARegenerator(t *testing.T) {
 	route, _ := wire.Find[wire.ExplicitRoute](first)
 	equal(t, "flags", route[3].(wire.HopAttributes).Flags, wire.AttributesRequired)
 }
+
+// The order is that of RFC 5420, section 7.3.1, and RFC 7570, section 3.2.1.
+func TestRecordedAttributeFlagsDoNotEndAHop(t *testing.T) {
+	n := newRing(t, 3)
+	link, flags := gmpls.LinkID{Router: routerID(9), Interface: 1}, wire.UnknownSubobject{Type: 5, Data: make([]byte, 6)}
+	objects := firstPath(t, true)
+	record, _ := wire.Find[wire.RecordRoute](path(objects))
+	record = append(record, wire.Unnumbered{Link: link}, wire.Regeneration(0), flags, wire.HopLabel{Value: grid.Label(5)})
+	n.inject(path(with(objects, record)))
+	equal(t, "first hop", n.nodes[1].LSPs()[0].Route[0], rsvpte.RecordedHop{Link: link, Channel: 5, Regenerated: true})
+}

@@ -86,9 +86,9 @@ func (r *reader) padded(n, whole int) *reader {
 
 // readProcessing follows RFC 7689, sections 4.2.1 and 4.2.2.
 func readProcessing(r *reader, bidirectional bool) (regenerates bool, _ *Error) {
-	const firstFit = 1
+	const firstFit, both = 1, blockInput | blockOutput
 	var blocks int
-	var directions uint8
+	var directions [2]uint8
 	for r.more() {
 		typ, length := r.uint8(), int(r.uint8())
 		value := r.padded(length-2, length)
@@ -96,7 +96,8 @@ func readProcessing(r *reader, bidirectional bool) (regenerates bool, _ *Error) 
 		case typ == subResourceBlock && (blocks == 0 || blocks == 1 && bidirectional):
 			value.uint16()
 			value.bytes(int(value.uint16()) - 4)
-			blocks, directions = blocks+1, directions|value.uint8()
+			directions[blocks] = value.uint8() & both
+			blocks++
 			value.bytes(3)
 			regenerates = hasRegeneration(value) || regenerates
 		case typ == subWavelengths:
@@ -106,11 +107,11 @@ func readProcessing(r *reader, bidirectional bool) (regenerates bool, _ *Error) 
 		}
 		r.require(!value.failed)
 	}
-	switch both := uint8(blockInput | blockOutput); {
+	switch {
 	case r.failed || blocks == 0:
 		return false, badAttributes("the WSON processing attribute has no whole resource block")
-	case bidirectional && directions&both != both:
-		return false, badAttributes("the resource blocks of a bidirectional LSP serve only one direction")
+	case bidirectional && (directions[0]^directions[1] != both || directions[blocks-1] == 0 || directions[0] == 0):
+		return false, badAttributes("a bidirectional LSP needs one resource block for both directions, or one for each")
 	}
 	return regenerates, nil
 }

@@ -26,6 +26,8 @@ func TestHopAttributes(t *testing.T) {
 		"ours":                {tlvs: ours, want: true},
 		"a block each way":    {tlvs: "0004003c 011a" + blockOne + "80000000" + threeR + "011a" + blockOne + "40000000" + threeR, want: true},
 		"one way only":        {tlvs: "00040020 011a" + blockOne + "80000000" + threeR, problem: wire.BadExplicitRoute},
+		"one way twice":       {tlvs: "0004003c 011a" + blockOne + "c0000000" + threeR + "011a" + blockOne + "40000000" + threeR, problem: wire.BadExplicitRoute},
+		"a block for no way":  {tlvs: "0004003c 011a" + blockOne + "c0000000" + threeR + "011a" + blockOne + "00000000" + threeR, problem: wire.BadExplicitRoute},
 		"no processing":       {tlvs: "00040014 010e" + blockOne + "c0000000 0000"},
 		"no block":            {tlvs: "0004000c 0206 01000000 0000", problem: wire.BadExplicitRoute},
 		"random assignment":   {tlvs: "0004000c 0206 02000000 0000", problem: wire.UnsupportedAssignment},
