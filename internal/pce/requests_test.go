@@ -74,7 +74,8 @@ func requestCases() []requestCase {
 		{"labels allowed", restricted(set(wire.InclusiveList, 6), set(wire.InclusiveList, 5)), "PCRep #1 links=2 channel=5"},
 		{"labels forbidden", restricted(set(wire.ExclusiveList, 1, 2)), "PCRep #1 links=2 channel=3"},
 		{"label ranges", restricted(set(wire.InclusiveRange, 2, 6), set(wire.ExclusiveRange, 1, 3)), "PCRep #1 links=2 channel=4"},
-		{"no label", restricted(set(wire.ExclusiveRange, 0, 7)), "PCRep #1 no-path=0x100"},
+		{"no label", restricted(set(wire.ExclusiveRange, 0, 7)), "PCRep #1 no-path=0x20100"},
+		{"no wavelength", with(&wire.WA{Header: mandatory, Explicit: true, TLVs: wire.TLVs{wire.WavelengthRestrictions{{}}}}), "PCRep #1 no-path=0x100"},
 		{"wavelengths", with(&wire.WA{Header: mandatory, Explicit: true, TLVs: wire.TLVs{wire.WavelengthRestrictions{{Allowed: bitmap}}}}), "PCRep #1 links=2 channel=4"},
 
 		{"unknown TLV", o{&wire.RP{Header: mandatory, ID: 1, TLVs: wire.TLVs{wire.RawTLV{Type: 65000, Value: []byte{1}}}}, ends(1, 3)}, plain},

@@ -35,7 +35,7 @@ func (q *Question) generalized(grid gmpls.Grid, o *wire.GeneralizedEndPoints) *w
 			if fault = q.checkLabelSet(t); t.Old || t.Loose || t.Upstream && q.Unidirectional {
 				break
 			}
-			if excludes(t.Action) {
+			if q.restrictsEnds = true; excludes(t.Action) {
 				q.Forbidden = q.Forbidden.Union(set)
 			} else {
 				included[key] = included[key].Union(set)

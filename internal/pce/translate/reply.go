@@ -67,12 +67,16 @@ func (r *Replier) blocked(q *Question, err error) {
 	if !known && q.From != q.To {
 		r.noPath.TLVs = append(r.noPath.TLVs, wire.NoPathUnavailable)
 	}
-	for _, reason := range reasons {
-		if blocked == reason.blocked {
-			r.noPath.TLVs = append(r.noPath.TLVs, reason.sent)
-		}
-	}
 	unmet, ok := errors.AsType[route.Unmet](err)
+	for _, reason := range reasons {
+		if blocked != reason.blocked {
+			continue
+		}
+		if q.restrictsEnds && unmet.Constraints&route.ByChannels != 0 { // RFC 8779, section 2.5.1
+			reason.sent |= wire.NoPathEndpointLabelInRange
+		}
+		r.noPath.TLVs = append(r.noPath.TLVs, reason.sent)
+	}
 	if !ok {
 		return
 	}

@@ -21,6 +21,7 @@ type Question struct {
 	Impossible bool
 
 	wantsMetric, wantsHops, hasObjective bool
+	restrictsEnds                        bool
 	objective                            wire.Objective
 	objects                              wire.Objects
 }
