@@ -51,6 +51,10 @@ func (s shell) frrHas(want edge, free float64) {
 
 func TestTEDatabasesShowEachOthersLinks(t *testing.T) {
 	s := up(t, "frr", "ospfd")
+	// FRR forgets a link whose TE LSA it got before the router LSA that lists it,
+	// as it may while the lab starts. So it joins the network once that is settled.
+	s.Must(words("lab stop frr --kill")...)
+	s.Must(words("lab start frr")...)
 	fromC := edge{Metric: 37, Local: "172.31.0.9", Remote: "172.31.0.10", LocalID: 2, RemoteID: 2}
 	for _, e := range []edge{
 		{Metric: 35, Local: "172.31.0.1", Remote: "172.31.0.2", LocalID: 1, RemoteID: 1},
