@@ -18,6 +18,7 @@ type Request struct {
 	Avoid          []gmpls.RouterID  `json:"avoid,omitempty"`
 	Channel        *gmpls.Channel    `json:"channel,omitempty"`
 	Method         route.Method      `json:"method,omitzero"`
+	Service
 }
 
 // Question returns the request as one for a route, from a head end on a grid.
@@ -60,6 +61,8 @@ type LSP struct {
 	Head   gmpls.RouterID `json:"head"`
 	Tail   gmpls.RouterID `json:"tail"`
 	Tunnel uint16         `json:"tunnel_id"`
+	// LSPID is RSVP's. At the head end it is that of the route in use.
+	LSPID uint16 `json:"lsp_id,omitempty"`
 	// CrossConnects are those that this node should have for it.
 	CrossConnects []gmpls.CrossConnect `json:"cross_connects"`
 	// Regenerates says that it holds one of this node's regenerators.
@@ -67,7 +70,11 @@ type LSP struct {
 
 	// Only the head end has the rest.
 	Request *Request `json:"request,omitempty"`
-	Route   []Hop    `json:"route,omitempty"`
+	// Route is the one in use, and Legs has all that are signalled.
+	Route []Hop `json:"route,omitempty"`
+	Legs  []Leg `json:"legs,omitempty"`
+	// Command is the operator's, where one stands.
+	Command Command `json:"command,omitempty"`
 	// ID is its PLSP-ID in PCEP, and Initiated says that a PCE asked for it.
 	ID        uint32 `json:"plsp_id,omitempty"`
 	Initiated bool   `json:"initiated,omitempty"`

@@ -21,6 +21,10 @@ const (
 	// LSPsPath lists []LSP. POST takes a Request, and answers with the LSP once
 	// it is up. DELETE with ?name= answers once this node has let go of it.
 	LSPsPath = "/v1/lsps"
+	// ReroutePath takes a POST of a Reroute, and SwitchPath of a Switch. Both
+	// answer with the LSP, once its traffic has moved.
+	ReroutePath = "/v1/lsps/reroute"
+	SwitchPath  = "/v1/lsps/switch"
 )
 
 // Health says that a daemon's loop is running.
