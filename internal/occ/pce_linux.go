@@ -1,7 +1,6 @@
 package occ
 
 import (
-	"context"
 	"time"
 
 	"go.uber.org/zap"
@@ -12,9 +11,6 @@ import (
 	"github.com/lightloom/lightloom/internal/pce/translate"
 	"github.com/lightloom/lightloom/pcep/wire"
 )
-
-// pceTimeout is how long a node waits for the PCE before it computes by itself.
-const pceTimeout = 2 * time.Second
 
 type pceSession struct {
 	settings pcc.Settings
@@ -97,14 +93,4 @@ func (d *daemon) report(r node.Report, answering wire.SRPID, sync bool) {
 		report.State = wire.LSPGoingUp
 	}
 	d.submit(report)
-}
-
-func (d *daemon) askPCE(q node.Query) {
-	client, grid := d.pce.client, d.Grid()
-	d.workers.Go(func() {
-		ctx, cancel := context.WithTimeout(context.Background(), pceTimeout)
-		defer cancel()
-		path, err := client.Reserve(ctx, grid, q.Request, q.Name)
-		d.network.Do(func(now time.Time) { d.Computed(now, q.ID, path.Route, err) })
-	})
 }

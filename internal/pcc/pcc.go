@@ -3,6 +3,7 @@
 package pcc
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"slices"
@@ -115,11 +116,23 @@ func (c *Client) Compute(ctx context.Context, grid gmpls.Grid, r route.Request) 
 // Reserve is Compute for a head end that will signal the answer as the named
 // LSP, so that the PCE holds its channel.
 func (c *Client) Reserve(ctx context.Context, grid gmpls.Grid, r route.Request, name string) (route.Path, error) {
+	return c.ask(ctx, r, c.toSignal(grid, r, name))
+}
+
+// ReservePair is Reserve for two diverse paths, which are found jointly. The
+// one of less metric comes first.
+func (c *Client) ReservePair(ctx context.Context, grid gmpls.Grid, r route.Request, d route.Diversity, name string) ([]route.Path, error) {
+	paths, err := c.askSet(ctx, []route.Request{r, r}, d, func(r route.Request) wire.Objects { return c.toSignal(grid, r, name) })
+	slices.SortStableFunc(paths, func(a, b route.Path) int { return cmp.Compare(a.Metric, b.Metric) })
+	return paths, err
+}
+
+func (c *Client) toSignal(grid gmpls.Grid, r route.Request, name string) wire.Objects {
 	objects := translate.AskToSignal(grid, r, name)
 	if c.terms.lacks(0) {
 		objects = slices.DeleteFunc(objects, func(o wire.Object) bool { return wire.ClassOf(o) == wire.ClassLSP })
 	}
-	return c.ask(ctx, r, objects)
+	return objects
 }
 
 func (c *Client) ask(ctx context.Context, r route.Request, objects wire.Objects) (route.Path, error) {
@@ -132,9 +145,13 @@ func (c *Client) ask(ctx context.Context, r route.Request, objects wire.Objects)
 
 // ComputeSet is Compute for requests that are computed together.
 func (c *Client) ComputeSet(ctx context.Context, grid gmpls.Grid, requests []route.Request, d route.Diversity) ([]route.Path, error) {
+	return c.askSet(ctx, requests, d, func(r route.Request) wire.Objects { return translate.Ask(grid, r) })
+}
+
+func (c *Client) askSet(ctx context.Context, requests []route.Request, d route.Diversity, objectsOf func(route.Request) wire.Objects) ([]route.Path, error) {
 	var asked []wire.Objects
 	for _, r := range requests {
-		asked = append(asked, translate.Ask(grid, r))
+		asked = append(asked, objectsOf(r))
 	}
 	svec := wire.SVEC{Header: wire.Header{Mandatory: true}, LinkDiverse: d.Links, NodeDiverse: d.Nodes, SRLGDiverse: d.SRLGs}
 	replies, err := c.client.RequestSet(ctx, svec, asked...)

@@ -38,41 +38,76 @@ type hold struct {
 	until  time.Time
 }
 
+var errImpossible = route.Unmet{Blocked: route.NoRoute, Constraints: route.ByBound}
+
 // compute is where a question meets an algorithm.
 func (s *Server) compute(now time.Time, w *worker, g *ted.Graph, q *translate.Question) (route.Path, error) {
 	if s.complete(q); q.Impossible {
-		return route.Path{}, route.Unmet{Blocked: route.NoRoute, Constraints: route.ByBound}
+		return route.Path{}, errImpossible
 	}
 	if !q.WillSignal || s.cfg.PreReservation == 0 {
 		return w.finder.Find(s.unheld(now, g), q.Request)
 	}
-	name := q.Name
-	if len(name) > maxName { // no report can have it
-		name = ""
+	paths, err := s.reserve(now, []*translate.Question{q}, func(g *ted.Graph) ([]route.Path, error) {
+		path, err := w.finder.Find(g, q.Request)
+		return []route.Path{path}, err
+	})
+	return paths[0], err
+}
+
+// computeSet is compute for questions that are answered together.
+func (s *Server) computeSet(now time.Time, w *worker, questions []*translate.Question, d route.Diversity) ([]route.Path, error) {
+	requests := make([]route.Request, len(questions))
+	for i, q := range questions {
+		if s.complete(q); q.Impossible {
+			return nil, errImpossible
+		}
+		requests[i] = q.Request
 	}
-	s.holds.release(q.From, name) // a head end that asks again has given up its last answer
+	return s.reserve(now, questions, func(g *ted.Graph) ([]route.Path, error) { return w.finder.FindSet(g, requests, d) })
+}
+
+// reserve finds a path for each question, and holds those that will be signalled.
+func (s *Server) reserve(now time.Time, questions []*translate.Question, find func(*ted.Graph) ([]route.Path, error)) ([]route.Path, error) {
+	for _, q := range questions {
+		if len(q.Name) > maxName { // no report can have it
+			q.Name = ""
+		}
+		if q.WillSignal {
+			s.holds.release(q.From, q.Name) // a head end that asks again has given up its last answer
+		}
+	}
 	for try := 1; ; try++ {
-		path, err := w.finder.Find(s.unheld(now, s.cfg.TED()), q.Request)
-		if err != nil || s.tryHold(now, hold{name, path.Route, q.Unidirectional, now.Add(s.cfg.PreReservation)}, q.Existing) || try == maxRaces {
-			return path, err
+		paths, err := find(s.unheld(now, s.cfg.TED()))
+		if err != nil || s.tryHold(now, questions, paths) || try == maxRaces {
+			return paths, err
 		}
 	}
 }
 
-// tryHold adds a hold, unless another has taken part of it during its computation.
-func (s *Server) tryHold(now time.Time, x hold, replaced gmpls.Route) bool {
+// tryHold adds all the holds, or none if another has taken part of one during the computation.
+func (s *Server) tryHold(now time.Time, questions []*translate.Question, paths []route.Path) bool {
 	s.holds.mu.Lock()
 	defer s.holds.mu.Unlock()
-	g := s.holds.apply(now, s.cfg.TED())
-	if len(replaced.Hops) > 0 {
-		edit := g.Edit()
-		edit.Release(replaced, x.oneWay)
-		g = &edit.Graph
+	var wanted []hold
+	for i, q := range questions {
+		if !q.WillSignal || s.cfg.PreReservation == 0 {
+			continue
+		}
+		x, g := hold{q.Name, paths[i].Route, q.Unidirectional, now.Add(s.cfg.PreReservation)}, s.holds.apply(now, s.cfg.TED())
+		if len(q.Existing.Hops) > 0 {
+			edit := g.Edit()
+			edit.Release(q.Existing, x.oneWay)
+			g = &edit.Graph
+		}
+		if !x.fits(g) {
+			return false
+		}
+		wanted = append(wanted, x)
 	}
-	if !x.fits(g) {
-		return false
+	for _, x := range wanted {
+		s.holds.add(x)
 	}
-	s.holds.add(x)
 	return true
 }
 

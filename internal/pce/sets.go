@@ -52,12 +52,8 @@ func (s *session) answerSet(now time.Time, w *worker, set *set, queue []request)
 		return
 	}
 	set.answered = true
-	g := s.server.unheld(now, s.server.cfg.TED())
-	var (
-		questions []*translate.Question
-		requests  []route.Request
-		err       error
-	)
+	g := s.server.cfg.TED()
+	var questions []*translate.Question
 	for _, r := range queue {
 		if r.set != set {
 			continue
@@ -67,18 +63,12 @@ func (s *session) answerSet(now time.Time, w *worker, set *set, queue []request)
 			s.refuse(now, fault, r.rp)
 			continue
 		}
-		if s.server.complete(q); q.Impossible {
-			err = route.Unmet{Blocked: route.NoRoute, Constraints: route.ByBound}
-		}
-		questions, requests = append(questions, q), append(requests, q.Request)
+		questions = append(questions, q)
 	}
 	if s.refuseSet(now, set, questions) {
 		return
 	}
-	var paths []route.Path
-	if err == nil {
-		paths, err = w.finder.FindSet(g, requests, set.diversity)
-	}
+	paths, err := s.server.computeSet(now, w, questions, set.diversity)
 	for i, q := range questions {
 		if err != nil {
 			s.reply(now, w, q, route.Path{}, err)

@@ -179,3 +179,20 @@ func TestHeadEndsThatAskAtOnceGetChannelsOfTheirOwn(t *testing.T) {
 }
 
 var shared = ring()
+
+func TestAPairIsHeldAndReleasedWhole(t *testing.T) {
+	server := serve(t, Config{PreReservation: time.Hour})
+	c, r := connect(t, server.address, node(1), nil), route.Request{From: node(1), To: node(3)}
+	var got [][2]int
+	for _, name := range []string{"a", "b", "b"} {
+		for _, p := range must(c.ReservePair(t.Context(), ring().Grid, r, route.Diversity{Nodes: true}, name)) {
+			got = append(got, [2]int{len(p.Hops), int(nodeapi.HopsOf(ring().Grid, p.Route)[0].Channel)})
+		}
+	}
+	if fmt.Sprint(got) != "[[2 1] [28 0] [2 2] [28 1] [2 2] [28 1]]" || server.Held() != 4 {
+		t.Errorf("the links and channels are %v, with %d holds", got, server.Held())
+	}
+	if report(t, c, translate.Report{ID: 1, Name: "a", Removed: true}); server.Held() != 2 {
+		t.Errorf("%d holds are left", server.Held())
+	}
+}
