@@ -55,6 +55,33 @@ var (
 	LSPLocallyFailed       = Problem{CodeNotify, 11}
 )
 
+// Problems of pre-emption and recovery: RFC 2750, 3473, 4872, 4874, 4920 and 7551.
+var (
+	LSPAdmissionFailure           = Problem{CodeAdmissionControl, 4}
+	BadAssociationType            = Problem{CodeAdmissionControl, 5}
+	ReverseLSPFailure             = Problem{CodeAdmissionControl, 6}
+	FlowPreempted                 = Problem{CodePolicyControl, 5}
+	HardPreempted                 = Problem{CodePolicyControl, 20}
+	UnsupportedLinkProtection     = Problem{CodeRoutingProblem, 15}
+	UnsupportedLSPProtection      = Problem{CodeRoutingProblem, 17}
+	ProtectionNotApplicable       = Problem{CodeRoutingProblem, 18}
+	BadPrimaryPathRoute           = Problem{CodeRoutingProblem, 19}
+	PrimaryPathRouteNotApplicable = Problem{CodeRoutingProblem, 20}
+	ReroutingLimitExceeded        = Problem{CodeRoutingProblem, 22}
+	UnsupportedExclusion          = Problem{CodeRoutingProblem, 64}
+	InconsistentSubobject         = Problem{CodeRoutingProblem, 65}
+	LocalNodeExcluded             = Problem{CodeRoutingProblem, 66}
+	RouteBlockedByExclusion       = Problem{CodeRoutingProblem, 67}
+	ExcludeRouteTooComplex        = Problem{CodeRoutingProblem, 68}
+	ExplicitExclusionTooComplex   = Problem{CodeRoutingProblem, 69}
+	ControlChannelActive          = Problem{CodeNotify, 4}
+	ControlChannelDegraded        = Problem{CodeNotify, 5}
+	LSPFailure                    = Problem{CodeNotify, 9}
+)
+
+// MessageIDUnknown is how a node without RFC 2961 answers a MessageID (section 4.8).
+var MessageIDUnknown = ObjectProblem(CodeUnknownClass, ClassMessageID, 1)
+
 // RouteBooked is a private notice, in the organisation-specific range of
 // values: every node downstream has booked the suggested label.
 var RouteBooked = Problem{CodeNotify, 0x8001}
@@ -82,6 +109,28 @@ var problemNames = map[Problem]string{
 	UnsupportedAssignment:  "unsupported wavelength assignment value",
 	NoRegenerator:          "no regenerator",
 	RouteBooked:            "route booked",
+
+	LSPAdmissionFailure:           "LSP admission failure",
+	BadAssociationType:            "bad association type",
+	ReverseLSPFailure:             "reverse LSP failure",
+	FlowPreempted:                 "flow was pre-empted",
+	HardPreempted:                 "hard pre-empted",
+	UnsupportedLinkProtection:     "unsupported link protection",
+	UnsupportedLSPProtection:      "unsupported LSP protection",
+	ProtectionNotApplicable:       "PROTECTION object not applicable",
+	BadPrimaryPathRoute:           "bad PRIMARY_PATH_ROUTE object",
+	PrimaryPathRouteNotApplicable: "PRIMARY_PATH_ROUTE object not applicable",
+	ReroutingLimitExceeded:        "re-routing limit exceeded",
+	UnsupportedExclusion:          "unsupported exclude route subobject type",
+	InconsistentSubobject:         "inconsistent subobject",
+	LocalNodeExcluded:             "local node in exclude route",
+	RouteBlockedByExclusion:       "route blocked by exclude route",
+	ExcludeRouteTooComplex:        "XRO too complex",
+	ExplicitExclusionTooComplex:   "EXRS too complex",
+	ControlChannelActive:          "control channel active state",
+	ControlChannelDegraded:        "control channel degraded state",
+	LSPFailure:                    "LSP failure",
+	MessageIDUnknown:              "unknown object class MESSAGE_ID",
 }
 
 var codeNames = map[ErrorCode]string{

@@ -15,6 +15,8 @@ import (
 type reader struct {
 	cryptobyte.String
 	failed bool
+	// nested is set within a ReverseLSP.
+	nested bool
 }
 
 func (r *reader) require(ok bool) { r.failed = r.failed || !ok }
@@ -32,6 +34,19 @@ func (r *reader) uint16() (v uint16) {
 func (r *reader) uint32() (v uint32) {
 	r.require(r.ReadUint32(&v))
 	return v
+}
+
+func (r *reader) uint64() (v uint64) {
+	r.require(r.ReadUint64(&v))
+	return v
+}
+
+// tlv reads a TLV whose length counts its header but not its padding.
+func (r *reader) tlv() (typ uint16, value []byte) {
+	typ, length := r.uint16(), int(r.uint16())
+	value = r.bytes(length - 4)
+	r.bytes(padding(length))
+	return typ, value
 }
 
 func (r *reader) bytes(n int) (v []byte) {

@@ -44,9 +44,8 @@ func (t UnknownTLV) appendValue(b []byte) []byte { return append(b, t.Value...) 
 func readTLVs(r *reader) []TLV {
 	var tlvs []TLV
 	for r.more() {
-		typ, length := r.uint16(), int(r.uint16())
-		value := reader{String: r.bytes(length - 4)}
-		r.bytes(padding(length))
+		typ, data := r.tlv()
+		value := reader{String: data}
 		switch typ {
 		case tlvInterfaceIndex:
 			tlvs = append(tlvs, InterfaceIndex(value.link()))
@@ -60,15 +59,19 @@ func readTLVs(r *reader) []TLV {
 	return tlvs
 }
 
-// appendTLVs leaves a value that is too long to the check on its object's length.
 func appendTLVs(b []byte, tlvs []TLV) []byte {
 	for _, t := range tlvs {
-		start := len(b)
-		b = t.appendValue(append(append16(b, t.tlvType()), 0, 0))
-		binary.BigEndian.PutUint16(b[start+2:], uint16(len(b)-start))
-		b = appendPadding(b, len(b)-start)
+		b = appendTLV(b, t)
 	}
 	return b
+}
+
+// appendTLV leaves a value that is too long to the check on its object's length.
+func appendTLV(b []byte, t TLV) []byte {
+	start := len(b)
+	b = t.appendValue(append(append16(b, t.tlvType()), 0, 0))
+	binary.BigEndian.PutUint16(b[start+2:], uint16(len(b)-start))
+	return appendPadding(b, len(b)-start)
 }
 
 func interfaceCType(tlvs []TLV) CType {

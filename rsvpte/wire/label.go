@@ -1,8 +1,10 @@
 package wire
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/lightloom/lightloom/gmpls"
 )
@@ -40,15 +42,38 @@ type (
 	SuggestedLabel struct{ Value gmpls.Label }
 	// UpstreamLabel makes an LSP bidirectional (section 3).
 	UpstreamLabel struct{ Value gmpls.Label }
+	// RecoveryLabel reminds a restarted node of the label that it gave (section 9.5.1).
+	RecoveryLabel struct{ Value gmpls.Label }
 )
+
+// UnassignedLabel returns the upstream label that leaves the choice to the
+// network: all ones (RFC 8359).
+func UnassignedLabel() gmpls.Label { return gmpls.WordLabel(math.MaxUint32) }
+
+// Unassigned reports whether the label is all ones, whatever its length.
+func (o UpstreamLabel) Unassigned() bool {
+	var b [12]byte
+	return !o.Value.IsZero() && bytes.Count(o.Value.Append(b[:0]), []byte{0xff}) == o.Value.Len()
+}
+
+// PortLabel returns the label of a whole fibre (RFC 3471, section 3.2.1.1).
+func PortLabel(port gmpls.InterfaceID) gmpls.Label { return gmpls.WordLabel(uint32(port)) }
+
+// LabelPort reads a port label. Only the LSP's switching type tells that a label
+// is one; the result is false for a label that cannot be.
+func LabelPort(l gmpls.Label) (gmpls.InterfaceID, bool) {
+	return gmpls.InterfaceID(l.Word()), l.Len() == 4 && l != UnassignedLabel()
+}
 
 func (Label) header() (Class, CType)          { return ClassLabel, generalized }
 func (SuggestedLabel) header() (Class, CType) { return ClassSuggestedLabel, generalized }
 func (UpstreamLabel) header() (Class, CType)  { return ClassUpstreamLabel, generalized }
+func (RecoveryLabel) header() (Class, CType)  { return ClassRecoveryLabel, generalized }
 
 func (o Label) appendTo(b []byte) ([]byte, error)          { return appendLabel(b, o.Value) }
 func (o SuggestedLabel) appendTo(b []byte) ([]byte, error) { return appendLabel(b, o.Value) }
 func (o UpstreamLabel) appendTo(b []byte) ([]byte, error)  { return appendLabel(b, o.Value) }
+func (o RecoveryLabel) appendTo(b []byte) ([]byte, error)  { return appendLabel(b, o.Value) }
 
 func appendLabel(b []byte, l gmpls.Label) ([]byte, error) {
 	if l.IsZero() {

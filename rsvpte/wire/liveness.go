@@ -1,6 +1,9 @@
 package wire
 
-import "time"
+import (
+	"math"
+	"time"
+)
 
 // TimeValues gives the sender's refresh period (RFC 2205, appendix A.4).
 type TimeValues struct{ Refresh time.Duration }
@@ -37,3 +40,21 @@ func (o RestartCap) appendTo(b []byte) ([]byte, error) {
 	}
 	return appendMilliseconds(b, o.Recovery)
 }
+
+// IndefiniteRestart is the restart time of a node whose data plane does not
+// depend on its control plane.
+const IndefiniteRestart = math.MaxUint32 * time.Millisecond
+
+// Capability is the CAPABILITY object of a Hello: a set of bits (RFC 5063,
+// section 4.2).
+type Capability uint32
+
+// Capabilities.
+const (
+	RecoveryPathSrefresh Capability = 1 << iota
+	RecoveryPathDesired
+	RecoveryPathTransmit
+)
+
+func (Capability) header() (Class, CType)              { return ClassCapability, 1 }
+func (o Capability) appendTo(b []byte) ([]byte, error) { return append32(b, o), nil }

@@ -1,5 +1,7 @@
 // Package wire turns RSVP messages into bytes and back: RFC 2205 and 2210, with
-// the objects of RSVP-TE and GMPLS (RFC 3209, 3473 and 3477) for IPv4.
+// the objects of RSVP-TE and GMPLS (RFC 3209, 3473 and 3477), of recovery and
+// restart (RFC 4872, 4874, 4920, 5063 and 7551) and of delivery between
+// neighbours (RFC 2747 and 2961), for IPv4.
 //
 // It checks form only. Which objects a message must have, and what they mean,
 // is left to package rsvpte.
@@ -28,19 +30,25 @@ type Type uint8
 
 // Message types.
 const (
-	TypePath     Type = 1
-	TypeResv     Type = 2
-	TypePathErr  Type = 3
-	TypeResvErr  Type = 4
-	TypePathTear Type = 5
-	TypeResvTear Type = 6
-	TypeResvConf Type = 7
-	TypeHello    Type = 20
+	TypePath         Type = 1
+	TypeResv         Type = 2
+	TypePathErr      Type = 3
+	TypeResvErr      Type = 4
+	TypePathTear     Type = 5
+	TypeResvTear     Type = 6
+	TypeResvConf     Type = 7
+	TypeBundle       Type = 12
+	TypeAck          Type = 13
+	TypeSrefresh     Type = 15
+	TypeHello        Type = 20
+	TypeNotify       Type = 21
+	TypeRecoveryPath Type = 30
 )
 
 var typeNames = [...]string{
 	TypePath: "Path", TypeResv: "Resv", TypePathErr: "PathErr", TypeResvErr: "ResvErr",
 	TypePathTear: "PathTear", TypeResvTear: "ResvTear", TypeResvConf: "ResvConf", TypeHello: "Hello",
+	TypeBundle: "Bundle", TypeAck: "Ack", TypeSrefresh: "Srefresh", TypeNotify: "Notify", TypeRecoveryPath: "RecoveryPath",
 }
 
 func (t Type) String() string {
@@ -51,7 +59,7 @@ func (t Type) String() string {
 }
 
 // Message is one of Path, Resv, PathErr, ResvErr, PathTear, ResvTear, ResvConf,
-// Hello and UnknownMessage.
+// Bundle, Ack, Srefresh, Hello, Notify, RecoveryPath and UnknownMessage.
 type Message interface {
 	Type() Type
 	// Contents returns what follows the message's type.
@@ -92,6 +100,20 @@ type (
 	ResvConf struct{ Body }
 	// Hello tells whether a neighbour is alive (RFC 3209, section 5).
 	Hello struct{ Body }
+	// Bundle carries messages to one neighbour (RFC 2961, section 3). They are kept
+	// encoded, since each is signed, parsed and refused on its own.
+	Bundle struct {
+		Body
+		Messages [][]byte
+	}
+	// Ack carries acknowledgements that had nothing to ride on (RFC 2961, section 4.4).
+	Ack struct{ Body }
+	// Srefresh refreshes state by its message ids (RFC 2961, section 5.2).
+	Srefresh struct{ Body }
+	// Notify tells any node of an event (RFC 3473, section 4.3).
+	Notify struct{ Body }
+	// RecoveryPath gives a restarted node back the Path that it sent (RFC 5063, section 4.1).
+	RecoveryPath struct{ Body }
 	// UnknownMessage is a message of any other type. Its contents need not be
 	// objects, so they are kept in Data, which is encoded after any Objects.
 	UnknownMessage struct {
@@ -125,18 +147,48 @@ func (ResvConf) Type() Type { return TypeResvConf }
 // Type returns TypeHello.
 func (Hello) Type() Type { return TypeHello }
 
+// Type returns TypeBundle.
+func (Bundle) Type() Type { return TypeBundle }
+
+// Type returns TypeAck.
+func (Ack) Type() Type { return TypeAck }
+
+// Type returns TypeSrefresh.
+func (Srefresh) Type() Type { return TypeSrefresh }
+
+// Type returns TypeNotify.
+func (Notify) Type() Type { return TypeNotify }
+
+// Type returns TypeRecoveryPath.
+func (RecoveryPath) Type() Type { return TypeRecoveryPath }
+
 // Type returns m.Kind.
 func (m UnknownMessage) Type() Type { return m.Kind }
 
 var messageTypes = map[Type]func(Body) Message{
-	TypePath:     func(b Body) Message { return Path{b} },
-	TypeResv:     func(b Body) Message { return Resv{b} },
-	TypePathErr:  func(b Body) Message { return PathErr{b} },
-	TypeResvErr:  func(b Body) Message { return ResvErr{b} },
-	TypePathTear: func(b Body) Message { return PathTear{b} },
-	TypeResvTear: func(b Body) Message { return ResvTear{b} },
-	TypeResvConf: func(b Body) Message { return ResvConf{b} },
-	TypeHello:    func(b Body) Message { return Hello{b} },
+	TypePath:         func(b Body) Message { return Path{b} },
+	TypeResv:         func(b Body) Message { return Resv{b} },
+	TypePathErr:      func(b Body) Message { return PathErr{b} },
+	TypeResvErr:      func(b Body) Message { return ResvErr{b} },
+	TypePathTear:     func(b Body) Message { return PathTear{b} },
+	TypeResvTear:     func(b Body) Message { return ResvTear{b} },
+	TypeResvConf:     func(b Body) Message { return ResvConf{b} },
+	TypeHello:        func(b Body) Message { return Hello{b} },
+	TypeAck:          func(b Body) Message { return Ack{b} },
+	TypeSrefresh:     func(b Body) Message { return Srefresh{b} },
+	TypeNotify:       func(b Body) Message { return Notify{b} },
+	TypeRecoveryPath: func(b Body) Message { return RecoveryPath{b} },
+}
+
+// WithBody returns a message of m's type with another body.
+func WithBody(m Message, b Body) Message {
+	switch m := m.(type) {
+	case Bundle:
+		return Bundle{b, m.Messages}
+	case UnknownMessage:
+		return UnknownMessage{b, m.Kind, m.Data}
+	}
+	return messageTypes[m.Type()](b)
 }
 
 // Parse decodes the message at the start of b, and may keep references into b.
@@ -159,11 +211,17 @@ func Parse(b []byte) (Message, error) {
 	var m Message
 	var fault *Error
 	if build, ok := messageTypes[Type(b[1])]; ok {
-		body.Objects, fault = parseObjects(cryptobyte.String(b[headerLength:length]))
+		body.Objects, fault = parseObjects(cryptobyte.String(b[headerLength:length]), false)
 		if fault != nil && fault.Problem == (Problem{}) {
 			return nil, fault
 		}
 		m = build(body)
+	} else if Type(b[1]) == TypeBundle {
+		messages, fault := splitBundle(b[headerLength:length])
+		if fault != nil {
+			return nil, fault
+		}
+		m = Bundle{body, messages}
 	} else {
 		m = UnknownMessage{Body: body, Kind: Type(b[1]), Data: b[headerLength:length]}
 	}
@@ -176,6 +234,20 @@ func Parse(b []byte) (Message, error) {
 	return m, nil
 }
 
+func splitBundle(b []byte) (messages [][]byte, _ *Error) {
+	for len(b) >= headerLength {
+		length := int(binary.BigEndian.Uint16(b[6:]))
+		if length < headerLength || length > len(b) || length%4 != 0 || Type(b[1]) == TypeBundle {
+			break
+		}
+		messages, b = append(messages, b[:length:length]), b[length:]
+	}
+	if len(b) > 0 || len(messages) == 0 {
+		return nil, malformed("message %d of a bundle is missing, has a wrong length or is a bundle", len(messages)+1)
+	}
+	return messages, nil
+}
+
 // Marshal encodes a message.
 func Marshal(m Message) ([]byte, error) { return Append(make([]byte, 0, 256), m) }
 
@@ -183,14 +255,17 @@ func Marshal(m Message) ([]byte, error) { return Append(make([]byte, 0, 256), m)
 func Append(b []byte, m Message) ([]byte, error) {
 	start, body := len(b), m.Contents()
 	b = append(b, version<<4|body.Flags&0xf, byte(m.Type()), 0, 0, body.SendTTL, 0, 0, 0)
-	for _, o := range body.Objects {
-		var err error
-		if b, err = appendObject(b, o); err != nil {
-			return nil, err
-		}
+	b, err := appendObjects(b, body.Objects)
+	if err != nil {
+		return nil, err
 	}
-	if u, ok := m.(UnknownMessage); ok {
-		b = append(b, u.Data...)
+	switch m := m.(type) {
+	case Bundle:
+		for _, part := range m.Messages {
+			b = append(b, part...)
+		}
+	case UnknownMessage:
+		b = append(b, m.Data...)
 	}
 	length := len(b) - start
 	if length > maxLength || length%4 != 0 {

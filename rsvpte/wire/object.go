@@ -19,6 +19,7 @@ const (
 	ClassNull               Class = 0
 	ClassSession            Class = 1
 	ClassHop                Class = 3
+	ClassIntegrity          Class = 4
 	ClassTimeValues         Class = 5
 	ClassErrorSpec          Class = 6
 	ClassScope              Class = 7
@@ -35,12 +36,25 @@ const (
 	ClassExplicitRoute      Class = 20
 	ClassRecordRoute        Class = 21
 	ClassHello              Class = 22
+	ClassMessageID          Class = 23
+	ClassMessageIDAck       Class = 24
+	ClassMessageIDList      Class = 25
+	ClassRecoveryLabel      Class = 34
 	ClassUpstreamLabel      Class = 35
 	ClassLabelSet           Class = 36
+	ClassProtection         Class = 37
+	ClassPrimaryPathRoute   Class = 38
 	ClassSuggestedLabel     Class = 129
 	ClassAcceptableLabelSet Class = 130
 	ClassRestartCap         Class = 131
+	ClassCapability         Class = 134
+	ClassNotifyRequest      Class = 195
+	ClassAdminStatus        Class = 196
+	ClassLSPAttributes      Class = 197
+	ClassAssociation        Class = 199
+	ClassReverseLSP         Class = 203
 	ClassSessionAttribute   Class = 207
+	ClassExcludeRoute       Class = 232
 )
 
 // Treatment is what a node does with an object whose class it does not know.
@@ -149,20 +163,56 @@ func decode(k kind, r *reader) Object {
 		return RestartCap{Restart: r.milliseconds(), Recovery: r.milliseconds()}
 	case kind{ClassSessionAttribute, 1}, kind{ClassSessionAttribute, 7}:
 		return readSessionAttribute(r, k.ctype)
+	case kind{ClassIntegrity, 1}:
+		return readIntegrity(r)
+	case kind{ClassMessageID, 1}:
+		return readMessageID(r)
+	case kind{ClassMessageIDAck, 1}:
+		return readMessageIDAck(r)
+	case kind{ClassMessageIDAck, 2}:
+		return MessageIDNack(readMessageIDAck(r))
+	case kind{ClassMessageIDList, 1}:
+		return readMessageIDList(r)
+	case kind{ClassRecoveryLabel, generalized}:
+		return RecoveryLabel{r.label()}
+	case kind{ClassProtection, 1}, kind{ClassProtection, 2}:
+		return readProtection(r, k.ctype)
+	case kind{ClassPrimaryPathRoute, 1}:
+		r.require(!r.Empty()) // RFC 4872, section 15.2
+		return PrimaryPathRoute(readSubobjects(r, true))
+	case kind{ClassCapability, 1}:
+		return Capability(r.uint32())
+	case kind{ClassNotifyRequest, 1}:
+		return NotifyRequest{r.router()}
+	case kind{ClassAdminStatus, 1}:
+		return AdminStatus(r.uint32())
+	case kind{ClassLSPAttributes, 1}:
+		if o := readLSPAttributes(r); !r.failed { // RFC 4420 gave the TLVs other lengths
+			return o
+		}
+	case kind{ClassAssociation, 1}:
+		return Association{AssociationType(r.uint16()), r.uint16(), r.router()}
+	case kind{ClassReverseLSP, 1}:
+		return readReverseLSP(r)
+	case kind{ClassExcludeRoute, 1}:
+		return ExcludeRoute(readExclusions(r))
 	}
 	return nil
 }
 
 // answered lists the classes whose malformed contents get a PathErr: RFC 3209,
-// section 4.3.4, and RFC 3473, sections 2.6.1 and 3.1.
+// section 4.3.4, RFC 3473, sections 2.6.1 and 3.1, RFC 4872, section 15.2, and
+// RFC 4874, section 3.2.
 var answered = map[Class]Problem{
-	ClassExplicitRoute: BadExplicitRoute,
-	ClassLabelSet:      BadLabelSet,
-	ClassUpstreamLabel: UnacceptableLabel,
+	ClassExplicitRoute:    BadExplicitRoute,
+	ClassLabelSet:         BadLabelSet,
+	ClassUpstreamLabel:    UnacceptableLabel,
+	ClassPrimaryPathRoute: BadPrimaryPathRoute,
+	ClassExcludeRoute:     InconsistentSubobject,
 }
 
-func parseObjects(s cryptobyte.String) ([]Object, *Error) {
-	objects := make([]Object, 0, min(len(s)/8, 14))
+func parseObjects(s cryptobyte.String, nested bool) ([]Object, *Error) {
+	objects := make([]Object, 0, min(len(s)/8, 18))
 	var fault *Error
 	for !s.Empty() {
 		var length uint16
@@ -172,7 +222,7 @@ func parseObjects(s cryptobyte.String) ([]Object, *Error) {
 			length < 4 || length%4 != 0 || !s.ReadBytes(&data, int(length)-4) {
 			return nil, malformed("object %d, of class %d, has a wrong length of %d", len(objects)+1, class, length)
 		}
-		r := reader{String: data}
+		r := reader{String: data, nested: nested}
 		o := decode(kind{Class(class), CType(ctype)}, &r)
 		if o != nil && (r.failed || !r.Empty()) {
 			fault = malformed("the object of class %d and C-Type %d is malformed", class, ctype)
@@ -188,6 +238,15 @@ func parseObjects(s cryptobyte.String) ([]Object, *Error) {
 		objects = append(objects, o)
 	}
 	return objects, fault
+}
+
+func appendObjects(b []byte, objects []Object) (_ []byte, err error) {
+	for _, o := range objects {
+		if b, err = appendObject(b, o); err != nil {
+			return nil, err
+		}
+	}
+	return b, nil
 }
 
 func appendObject(b []byte, o Object) ([]byte, error) {

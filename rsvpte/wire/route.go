@@ -16,8 +16,8 @@ type ExplicitRoute []Subobject
 type RecordRoute []Subobject
 
 // Subobject is an element of a route: Prefix, Unnumbered, HopLabel,
-// HopAttributes or UnknownSubobject. Of the first three, Loose is encoded in an
-// ExplicitRoute only, and Flags in a RecordRoute only.
+// HopAttributes, ExplicitExclusion or UnknownSubobject. Of the first three, Loose
+// is encoded in an ExplicitRoute only, and Flags in a RecordRoute only.
 type Subobject interface {
 	appendSubobject(b []byte, explicit bool) ([]byte, error)
 }
@@ -94,11 +94,17 @@ func (s UnknownSubobject) appendSubobject(b []byte, _ bool) ([]byte, error) {
 }
 
 func readSubobjects(r *reader, explicit bool) []Subobject {
-	route := make([]Subobject, 0, len(r.String)/8)
+	return readList(r, func(s *reader, first uint8) Subobject { return readSubobject(s, first, explicit) })
+}
+
+// readList reads subobjects, each with read, which is given its first byte.
+func readList[T any](r *reader, read func(*reader, uint8) T) []T {
+	route := make([]T, 0, len(r.String)/8)
+	var s reader
 	for r.more() {
 		first, length := r.uint8(), int(r.uint8())
-		s := reader{String: r.bytes(length - 2)}
-		route = append(route, readSubobject(&s, first, explicit))
+		s = reader{String: r.bytes(length - 2)}
+		route = append(route, read(&s, first))
 		r.require(length%4 == 0 && !s.failed && s.Empty())
 	}
 	return route
@@ -117,6 +123,9 @@ func readSubobject(r *reader, first uint8, explicit bool) Subobject {
 	case first == subLabel && len(r.String) > 1 && r.String[1] == generalized:
 		flags := uint8(r.uint16() >> 8)
 		return HopLabel{Value: r.label(), Upstream: flags&topBit != 0, Flags: only(!explicit, flags&^topBit)}
+	case typ == subExplicitExclusion && explicit:
+		r.uint16()
+		return ExplicitExclusion(readExclusions(r))
 	case first == subHopAttributes:
 		return HopAttributes{Flags: HopFlags(r.uint16()), TLVs: r.bytes(len(r.String))}
 	}

@@ -131,7 +131,7 @@ func fields(m wire.Message) map[string]string {
 		case wire.RestartCap:
 			set("restart_cap.restart_time", o.Restart.Milliseconds(), "restart_cap.recovery_time", o.Recovery.Milliseconds())
 		case wire.Unknown:
-			if o.Class != wire.ClassAdSpec && o.Class != 134 {
+			if o.Class != wire.ClassAdSpec {
 				set("unknown.data", o) // a class that we should have decoded
 			}
 		}
@@ -181,7 +181,7 @@ func FuzzParse(f *testing.F) {
 	for _, o := range everyObject().Contents().Objects {
 		f.Add(marshal(f, wire.Resv{Body: wire.Body{NoChecksum: true, Objects: []wire.Object{o}}}))
 	}
-	f.Add(marshal(f, wire.UnknownMessage{Kind: 12, Data: []byte("data")}))
+	f.Add(marshal(f, wire.UnknownMessage{Kind: 66, Data: []byte("data")}))
 	f.Fuzz(func(t *testing.T, b []byte) {
 		m, err := wire.Parse(b)
 		if _, ok := errors.AsType[*wire.Error](err); !ok && (err != nil || m == nil) {
