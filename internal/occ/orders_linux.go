@@ -8,6 +8,7 @@ import (
 	"github.com/lightloom/lightloom/internal/node"
 	"github.com/lightloom/lightloom/internal/nodeapi"
 	"github.com/lightloom/lightloom/internal/pce/translate"
+	"github.com/lightloom/lightloom/internal/route"
 	"github.com/lightloom/lightloom/pcep/wire"
 )
 
@@ -75,12 +76,13 @@ func (d *daemon) carryOut(now time.Time, o translate.Order) *wire.Error {
 func (d *daemon) requestOf(o translate.Order) (nodeapi.Request, *wire.Error) {
 	q, self := o.Request, d.pce.settings.Head
 	q.From = cmp.Or(q.From, self)
-	r := nodeapi.Request{Name: o.Name, To: q.To, FromPort: o.FromPort, ToPort: o.ToPort, Unidirectional: o.OneWay, Through: q.Through, Avoid: q.Avoid, Method: q.Method}
+	r := nodeapi.Request{Name: o.Name, To: q.To, FromPort: o.FromPort, ToPort: o.ToPort, Unidirectional: o.OneWay, Through: q.Through, Avoid: q.Avoid, Method: q.Method, Service: o.Service}
+	kept := route.Request{From: self, To: q.To, Unidirectional: q.Unidirectional, Through: q.Through, Avoid: q.Avoid, Method: q.Method, Priority: q.Priority}
 	if allowed := d.Grid().All().Minus(q.Forbidden); !q.Forbidden.IsEmpty() && allowed.Len() == 1 {
 		c, _ := allowed.Lowest()
-		r.Channel = &c
+		r.Channel, kept.Forbidden = &c, q.Forbidden
 	}
-	if q.Priority = 0; !reflect.DeepEqual(r.Question(self, d.Grid()), q) {
+	if !reflect.DeepEqual(kept, q) {
 		return r, &wire.Error{Code: wire.CodeInstantiationRefused, Reason: "the order is for another head end, or has a constraint that a head end does not keep"}
 	}
 	return r, nil

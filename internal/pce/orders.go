@@ -62,7 +62,7 @@ func (s *session) pass(now time.Time, g *ted.Graph, o translate.Order) *nodeapi.
 	}
 	// An order that has its route, or creates an LSP that exists, goes on as it
 	// is, for the head end to judge.
-	if len(o.Route.Hops) == 0 && (o.Action == translate.Move || o.Action == translate.Create && known.ID == 0) {
+	if len(o.Route.Hops) == 0 && (o.Action == translate.Move || o.Action == translate.Create && known.ID == 0 && !o.Service.Protect.Planned() && !o.Service.Fibre) {
 		q := translate.Question{Request: o.Request, Name: o.Name, WillSignal: true}
 		if o.Action == translate.Move {
 			// An LSP that is down for a cut fibre still has its channels on the other links.

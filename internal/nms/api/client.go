@@ -18,6 +18,7 @@ const (
 	ReadyPath      = Prefix + "/ready"
 	LSPsPath       = Prefix + "/lsps"
 	ReroutePath    = Prefix + "/reroute"
+	SwitchPath     = Prefix + "/switch"
 	PathPath       = Prefix + "/path"
 	NodesPath      = Prefix + "/nodes"
 	LinksPath      = Prefix + "/links"
@@ -38,9 +39,9 @@ func NewClient(server, token string) *Client {
 // Close closes the connections that are idle.
 func (c *Client) Close() { c.http.Close() }
 
-// lspPath escapes dots too, or the names "." and ".." would be steps of a path.
-func lspPath(name string) string {
-	return LSPsPath + "/" + strings.ReplaceAll(url.PathEscape(name), ".", "%2E")
+// named escapes dots too, or the names "." and ".." would be steps of a path.
+func named(path, name string) string {
+	return path + "/" + strings.ReplaceAll(url.PathEscape(name), ".", "%2E")
 }
 
 // Health asks whether the NMS itself is running.
@@ -60,17 +61,22 @@ func (c *Client) Create(ctx context.Context, r LSPRequest) (LSP, error) {
 
 // Delete removes a lightpath, and returns what it was.
 func (c *Client) Delete(ctx context.Context, name string) (LSP, error) {
-	return jsonhttp.Delete[LSP](ctx, c.http, lspPath(name))
+	return jsonhttp.Delete[LSP](ctx, c.http, named(LSPsPath, name))
 }
 
-// Reroute has the PCE move a lightpath, and returns when traffic can flow again.
+// Reroute moves a lightpath, and returns when the traffic is on the new route.
 func (c *Client) Reroute(ctx context.Context, name string, r RerouteRequest) (LSP, error) {
-	return jsonhttp.Post[LSP](ctx, c.http, ReroutePath+strings.TrimPrefix(lspPath(name), LSPsPath), r)
+	return jsonhttp.Post[LSP](ctx, c.http, named(ReroutePath, name), r)
+}
+
+// Switch gives a protected lightpath a command.
+func (c *Client) Switch(ctx context.Context, name string, r SwitchRequest) (LSP, error) {
+	return jsonhttp.Post[LSP](ctx, c.http, named(SwitchPath, name), r)
 }
 
 // LSP returns one lightpath.
 func (c *Client) LSP(ctx context.Context, name string) (LSP, error) {
-	return jsonhttp.Get[LSP](ctx, c.http, lspPath(name))
+	return jsonhttp.Get[LSP](ctx, c.http, named(LSPsPath, name))
 }
 
 // LSPs returns all lightpaths, by name.

@@ -8,12 +8,13 @@ import (
 
 // PathRequest says what a lightpath must join, and how.
 type PathRequest struct {
-	From           string         `json:"from" doc:"A host or a node, by name or router id"`
-	To             string         `json:"to" doc:"A host or a node, by name or router id"`
-	Through        []string       `json:"through,omitempty" maxItems:"32" doc:"Nodes to pass, in order"`
-	Avoid          []string       `json:"avoid,omitempty" maxItems:"1000" doc:"Nodes to keep away from"`
-	Channel        *gmpls.Channel `json:"channel,omitempty" doc:"The only channel that will do"`
-	Unidirectional bool           `json:"unidirectional,omitempty"`
+	From           string             `json:"from" doc:"A host or a node, by name or router id"`
+	To             string             `json:"to" doc:"A host or a node, by name or router id"`
+	Through        []string           `json:"through,omitempty" maxItems:"32" doc:"Nodes to pass, in order"`
+	Avoid          []string           `json:"avoid,omitempty" maxItems:"1000" doc:"Nodes to keep away from"`
+	Channel        *gmpls.Channel     `json:"channel,omitempty" doc:"The only channel that will do"`
+	Unidirectional bool               `json:"unidirectional,omitempty"`
+	Protect        nodeapi.Protection `json:"protect,omitempty" enum:"none,restore,1+1,shared" doc:"With 1+1 and shared, two diverse routes are found together"`
 	route.Method
 }
 
@@ -26,10 +27,12 @@ const (
 	OverPCEP Over = "pcep"
 )
 
-// RerouteRequest asks the PCE for another route for a lightpath.
+// RerouteRequest asks for another route for a lightpath, whose own constraints still hold.
 type RerouteRequest struct {
-	Through []string `json:"through,omitempty" maxItems:"32" doc:"Nodes to pass, in order"`
-	Avoid   []string `json:"avoid,omitempty" maxItems:"1000" doc:"Nodes to keep away from"`
+	Through []string       `json:"through,omitempty" maxItems:"32" doc:"Nodes to pass, in order"`
+	Avoid   []string       `json:"avoid,omitempty" maxItems:"1000" doc:"Nodes to keep away from"`
+	Channel *gmpls.Channel `json:"channel,omitempty" doc:"The only channel that will do"`
+	Over    Over           `json:"over,omitempty" enum:"api,pcep" doc:"With pcep, the PCE computes and sends the head end an update"`
 	route.Method
 }
 
@@ -38,6 +41,7 @@ type LSPRequest struct {
 	Name string `json:"name" doc:"Any printable text of up to 255 bytes, unique in the network"`
 	Over Over   `json:"over,omitempty" enum:"api,pcep" doc:"With pcep, the PCE computes first and then orders the head end"`
 	PathRequest
+	Service
 }
 
 // Lightpath is a route, with a channel for each of its links.
@@ -48,10 +52,26 @@ type Lightpath struct {
 	Regenerators   []string        `json:"regenerators" doc:"The nodes that regenerate the signal, in order"`
 }
 
-// Path is the PCE's answer.
-type Path struct {
+// Computed is a lightpath that could be set up.
+type Computed struct {
 	Lightpath
 	Metric uint64 `json:"metric"`
+}
+
+// Diversity is what the two routes of a pair do not share, besides links and SRLGs.
+type Diversity string
+
+// Kinds of diversity.
+const (
+	NodeDiverse Diversity = "node"
+	LinkDiverse Diversity = "link"
+)
+
+// Path is the PCE's answer.
+type Path struct {
+	Computed
+	Protecting *Computed `json:"protecting,omitempty" doc:"The second route, if a pair was asked for"`
+	Diversity  Diversity `json:"diversity,omitempty" enum:"node,link" doc:"A pair shares no link or SRLG, and with node no transit node either"`
 	// ComputeMs is the time from asking the PCE to its answer.
 	ComputeMs float64 `json:"compute_ms"`
 }
@@ -68,8 +88,14 @@ type LSP struct {
 	From           string `json:"from"`
 	To             string `json:"to"`
 	Unidirectional bool   `json:"unidirectional"`
+	// Lightpath is the one in use now.
 	Lightpath
-	ComputedBy string  `json:"computed_by,omitempty" enum:"pce,head-end"`
-	ComputeMs  float64 `json:"compute_ms" doc:"The time that the head end took to get the route"`
-	SetupMs    float64 `json:"setup_ms" doc:"From the first Path to the head end's cross-connect"`
+	Protect nodeapi.Protection `json:"protect" enum:"none,restore,1+1,shared"`
+	Service
+	Command    nodeapi.Command `json:"command,omitempty" enum:"protecting,working,lockout" doc:"The operator's, where one stands"`
+	Legs       []Leg           `json:"legs" doc:"All of its routes that are signalled"`
+	Initiated  bool            `json:"initiated,omitempty" doc:"It was made over PCEP"`
+	ComputedBy string          `json:"computed_by,omitempty" enum:"pce,head-end"`
+	ComputeMs  float64         `json:"compute_ms" doc:"The time that the head end took to get the route"`
+	SetupMs    float64         `json:"setup_ms" doc:"From the first Path to the head end's cross-connect"`
 }

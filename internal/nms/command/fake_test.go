@@ -46,6 +46,7 @@ type fakeNode struct {
 	dead, frozen bool
 	refusal      error
 	requests     int
+	moved        nodeapi.Reroute
 	// settle is the request on which it becomes synchronised and clears its device.
 	settle int
 }
@@ -59,6 +60,9 @@ type ring struct {
 	mu      sync.Mutex
 	nodes   [3]fakeNode
 	asked   route.Request
+	ordered translate.Order
+	// cutNode says that no two routes are node-diverse.
+	cutNode bool
 	blocked error
 }
 
@@ -105,7 +109,18 @@ func (r *ring) with(change func()) {
 	change()
 }
 
-func (*ring) Order(context.Context, gmpls.Grid, translate.Order) (translate.Report, error) {
+func (r *ring) ComputeSet(ctx context.Context, g gmpls.Grid, requests []route.Request, d route.Diversity) ([]route.Path, error) {
+	long, err := r.Compute(ctx, g, requests[0])
+	r.with(func() {
+		if r.cutNode && d.Nodes || !d.SRLGs {
+			err = route.Unmet{Blocked: route.NoRoute, Constraints: route.ByDiversity}
+		}
+	})
+	return []route.Path{long, {Route: gmpls.Route{Hops: []gmpls.Hop{{Link: end(a, 2), Label: g.Label(0)}}, To: long.To}, Metric: 35}}, err
+}
+
+func (r *ring) Order(_ context.Context, _ gmpls.Grid, o translate.Order) (translate.Report, error) {
+	r.with(func() { r.ordered = o })
 	return translate.Report{}, &nodeapi.Error{Cause: nodeapi.Refused, Message: "this PCE takes no orders"}
 }
 
@@ -132,6 +147,8 @@ func (r *ring) serve(n *fakeNode) http.Handler {
 		mux.Handle("GET "+path, h)
 	}
 	mux.Handle("POST "+nodeapi.LSPsPath, jsonhttp.Handler(n.create))
+	mux.Handle("POST "+nodeapi.ReroutePath, jsonhttp.Handler(n.reroute))
+	mux.Handle("POST "+nodeapi.SwitchPath, jsonhttp.Handler(n.switchOver))
 	mux.Handle("DELETE "+nodeapi.LSPsPath, jsonhttp.Handler(n.delete))
 	return http.HandlerFunc(func(w http.ResponseWriter, request *http.Request) {
 		var dead, frozen bool
@@ -176,9 +193,27 @@ func (n *fakeNode) create(h *http.Request) (nodeapi.LSP, error) {
 		for _, via := range append([]gmpls.RouterID{l.Head}, r.Through...) {
 			l.Route = append(l.Route, nodeapi.Hop{Link: gmpls.LinkID{Router: via, Interface: 1}, Channel: 1})
 		}
+		if r.Protect.Planned() {
+			l.Legs = []nodeapi.Leg{
+				{Role: nodeapi.Working, State: nodeapi.Up, InUse: true, Route: l.Route},
+				{Role: nodeapi.Protecting, State: nodeapi.Up, Reserved: r.Protect == nodeapi.Shared, Route: []nodeapi.Hop{{Link: end(a, 1), Channel: 2}, {Link: end(b, 1), Channel: 2}}},
+			}
+		}
 		n.LSPs = append(n.LSPs, l)
 	}
 	return n.LSPs[n.find(r.Name)], nil
+}
+
+func (n *fakeNode) reroute(h *http.Request) (_ nodeapi.LSP, err error) {
+	n.moved, err = jsonhttp.Body[nodeapi.Reroute](h)
+	return n.LSPs[n.find(n.moved.Name)], err
+}
+
+func (n *fakeNode) switchOver(h *http.Request) (nodeapi.LSP, error) {
+	s, err := jsonhttp.Body[nodeapi.Switch](h)
+	l := &n.LSPs[n.find(s.Name)]
+	l.Command, l.Route, l.Legs[0].InUse, l.Legs[1].InUse = s.Command, l.Legs[1].Route, false, true
+	return *l, err
 }
 
 func (n *fakeNode) delete(h *http.Request) (l nodeapi.LSP, _ error) {

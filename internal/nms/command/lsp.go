@@ -2,22 +2,22 @@ package command
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 
 	"github.com/spf13/cobra"
 
+	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/internal/cli"
 	"github.com/lightloom/lightloom/internal/config"
 	"github.com/lightloom/lightloom/internal/nms/api"
 )
 
 func lspCommand(t *target) *cobra.Command {
-	cmd := &cobra.Command{Use: "lsp", Short: "Create, list, show, reroute and delete lightpaths"}
+	cmd := &cobra.Command{Use: "lsp", Short: "Create, list, show, reroute, switch and delete lightpaths"}
 	list := listing(t, "list", "List the lightpaths, as their head ends report them", (*api.Client).LSPs, printLSPs)
 	list.Example = "  nms lsp list -o json"
-	cmd.AddCommand(createCommand(t), list, rerouteCommand(t),
+	cmd.AddCommand(createCommand(t), list, rerouteCommand(t), switchCommand(t),
 		byName(t, "show", "Show one lightpath", (*api.Client).LSP, printLSP),
 		byName(t, "delete", "Tear a lightpath down", (*api.Client).Delete, func(w io.Writer, l api.LSP) { fmt.Fprintf(w, "LSP %q is deleted\n", l.Name) }))
 	return cmd
@@ -28,45 +28,42 @@ func createCommand(t *target) *cobra.Command {
 		Use:   "create NAME --from X --to Y",
 		Short: "Set a lightpath up, and return when traffic can flow",
 		Example: `  nms lsp create first --from h1 --to h2
-  nms lsp create "the long way" --from A --to C --through B --channel 5`,
+  nms lsp create "the long way" --from A --to C --through B --channel 5
+  nms lsp create safe --from h1 --to h2 --protect 1+1 --revert --wait-to-restore 10s`,
 		Args:              oneName,
 		ValidArgsFunction: cobra.NoFileCompletions,
 	}
 	request := pathFlags(cmd, t)
-	cmd.Flags().Var(only{"none", `lightpaths cannot be protected, so only "none" is accepted`}, "protect", "how the lightpath is protected")
-	over := cmd.Flags().String("over", string(api.OverAPI), "how the request reaches the head end: `api`, or pcep by way of the PCE")
+	var r api.LSPRequest
+	serviceFlags(cmd, &r.Service)
+	overFlag(cmd, &r.Over)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if way := api.Over(*over); way != api.OverAPI && way != api.OverPCEP {
-			return cli.BadInputf("--over is %q, and a head end is reached only over %q or %q", way, api.OverAPI, api.OverPCEP)
+		r.Name, r.PathRequest = args[0], request()
+		if _, err := r.With(r.Protect); err != nil {
+			return cli.BadInput(err)
 		}
-		_, err := ask(cmd, t, func(c *api.Client, ctx context.Context) (api.LSP, error) {
-			return c.Create(ctx, api.LSPRequest{Name: args[0], Over: api.Over(*over), PathRequest: request()})
-		}, printCreated)
+		_, err := ask(cmd, t, func(c *api.Client, ctx context.Context) (api.LSP, error) { return c.Create(ctx, r) }, printCreated)
 		return err
 	}
 	return cmd
 }
 
-func rerouteCommand(t *target) *cobra.Command {
-	var r api.RerouteRequest
-	cmd := byName(t, "reroute", "Have the PCE move a lightpath; traffic stops until the new route is up",
-		func(c *api.Client, ctx context.Context, name string) (api.LSP, error) { return c.Reroute(ctx, name, r) }, printCreated)
-	cmd.Example += " --avoid B"
-	routeFlags(cmd, t, &r.Through, &r.Avoid, &r.Method)
-	return cmd
+func overFlag(cmd *cobra.Command, over *api.Over) {
+	choiceFlag(cmd, over, "over", "how the request reaches the head end: directly, or by way of the PCE", api.OverAPI, api.OverPCEP)
 }
 
-// only is a flag that has one value.
-type only struct{ value, otherwise string }
-
-func (o only) String() string { return o.value }
-func (o only) Type() string   { return o.value }
-
-func (o only) Set(s string) error {
-	if s != o.value {
-		return errors.New(o.otherwise)
-	}
-	return nil
+func rerouteCommand(t *target) *cobra.Command {
+	var r api.RerouteRequest
+	var channel func() *gmpls.Channel
+	cmd := byName(t, "reroute", "Move a lightpath by make-before-break, within its own constraints and these",
+		func(c *api.Client, ctx context.Context, name string) (api.LSP, error) {
+			r.Channel = channel()
+			return c.Reroute(ctx, name, r)
+		}, printCreated)
+	cmd.Example += " --avoid B"
+	channel = routeFlags(cmd, t, &r.Through, &r.Avoid, &r.Method)
+	overFlag(cmd, &r.Over)
+	return cmd
 }
 
 func oneName(_ *cobra.Command, args []string) error {
@@ -86,8 +83,15 @@ func byName(t *target, verb, short string, call func(*api.Client, context.Contex
 	}
 }
 
+func printRoutes(w io.Writer, l api.LSP) {
+	fmt.Fprintf(w, "LSP %q is %s%s: %s\n", l.Name, cli.Printable(withReason(l.State, l.Reason)), commandOf(l), inWords(l.Lightpath))
+	for _, leg := range legsOf(l) {
+		fmt.Fprintf(w, "%s: %s\n", leg.Role, legInWords(leg))
+	}
+}
+
 func printCreated(w io.Writer, l api.LSP) {
-	fmt.Fprintf(w, "LSP %q is %s: %s on channel %s%s\n", l.Name, l.State, cli.Printable(routeOf(l.Lightpath)), channelsOf(l.Lightpath), regeneratedAt(l.Lightpath))
+	printRoutes(w, l)
 	fmt.Fprintf(w, "computed by %s, set up by RSVP-TE in %s\n", computed(l), milliseconds(l.SetupMs))
 }
 
@@ -106,18 +110,35 @@ func printLSP(w io.Writer, l api.LSP) {
 	if l.Unidirectional {
 		direction = "one way"
 	}
-	cli.Table(w, []string{"Name", cli.Printable(l.Name)}, [][]string{
+	rows := [][]string{
 		{"State", withReason(l.State, l.Reason)},
 		{"Ends", l.From + " to " + l.To + ", " + direction},
 		{"Route", routeOf(l.Lightpath)},
 		{"Channel", channelsOf(l.Lightpath) + regeneratedAt(l.Lightpath)},
-		{"Computed by", computed(l)},
-		{"Set up in", milliseconds(l.SetupMs)},
-	}, func(row []string) []string { return row })
+		{"Switching", string(l.Switching)},
+		{"Protection", protectionOf(l)},
+	}
+	for _, leg := range legsOf(l) {
+		rows = append(rows, []string{"  " + string(leg.Role), legInWords(leg)})
+	}
+	if l.SetupPriority != nil && l.HoldingPriority != nil {
+		rows = append(rows, []string{"Priority", fmt.Sprintf("set-up %d, holding %d", *l.SetupPriority, *l.HoldingPriority)})
+	}
+	rows = append(rows, []string{"Computed by", computed(l)}, []string{"Set up in", milliseconds(l.SetupMs)})
+	cli.Table(w, []string{"Name", cli.Printable(l.Name)}, rows, func(row []string) []string { return row })
 }
 
 func printLSPs(w io.Writer, lsps []api.LSP) {
-	table(w, "LSPs", []string{"NAME", "FROM", "TO", "ROUTE", "CHANNEL", "SET-UP", "STATE"}, lsps, func(l api.LSP) []string {
-		return []string{l.Name, l.From, l.To, routeOf(l.Lightpath), channelsOf(l.Lightpath), milliseconds(l.SetupMs), withReason(l.State, l.Reason)}
-	})
+	var rows [][]string
+	for _, l := range lsps {
+		channels := channelsOf(l.Lightpath)
+		if l.Switching == api.WholeFibre {
+			channels = "whole fibre"
+		}
+		rows = append(rows, []string{l.Name, l.From, l.To, routeOf(l.Lightpath), channels, milliseconds(l.SetupMs), string(l.Protect) + commandOf(l), withReason(l.State, l.Reason)})
+		for _, leg := range legsOf(l) {
+			rows = append(rows, []string{"", "", "", routeOf(leg.Lightpath), channelsOf(leg.Lightpath), "", string(leg.Role), legState(leg)})
+		}
+	}
+	table(w, "LSPs", []string{"NAME", "FROM", "TO", "ROUTE", "CHANNEL", "SET-UP", "PROTECTION", "STATE"}, rows, func(row []string) []string { return row })
 }

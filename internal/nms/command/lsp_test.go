@@ -38,6 +38,7 @@ func TestCreateTalksToTheHeadEndAlone(t *testing.T) {
 	r.expect(0, create)
 	equal(t, []api.LSP{{
 		Name: "x", State: nodeapi.Up, From: "h1", To: "h2", Unidirectional: true, ComputedBy: "pce", ComputeMs: 0.25, SetupMs: 0.5,
+		Protect: nodeapi.Unprotected, Service: api.Service{SetupPriority: new(uint8(7)), HoldingPriority: new(uint8(7)), Switching: api.Lambda}, Legs: []api.Leg{},
 		Lightpath: api.Lightpath{Route: []string{"A", "B", "C"}, Channels: []gmpls.Channel{1, 1}, FrequenciesTHz: []float64{193.4, 193.4}, Regenerators: []string{}},
 	}}, result[[]api.LSP](r, "lsp list"))
 }
@@ -60,8 +61,8 @@ func TestRefusals(t *testing.T) {
 		"lsp create x --from A --to C --avoid b":     `did you mean "B"?`,
 		"lsp create x --from A --to B --through h2":  `"h2" is a host`,
 		"lsp create x --from A --to h1":              "both ends are at A",
-		"lsp create x --from A --to C --protect 1+1": `only "none"`,
-		"lsp create x --from A --to C --over snmp":   `only over "api" or "pcep"`,
+		"lsp create x --from A --to C --protect 1:1": "one of none, restore, 1+1, shared",
+		"lsp create x --from A --to C --over snmp":   "one of api, pcep",
 		"lsp create x --from A":                      `"to"`,
 		"lsp create '' --from A --to C":              "cannot be empty",
 		"lsp create first --from B --to C":           "starts at A",

@@ -12,6 +12,7 @@ import (
 	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/internal/cli"
 	"github.com/lightloom/lightloom/internal/nms/api"
+	"github.com/lightloom/lightloom/internal/nodeapi"
 	"github.com/lightloom/lightloom/internal/route"
 )
 
@@ -19,7 +20,7 @@ func pathCommand(t *target) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "path --from X --to Y",
 		Short:   "Ask the PCE for a route and a channel, and set nothing up",
-		Example: "  nms path --from h1 --to h2\n  nms path --from A --to C --avoid B --channel 3",
+		Example: "  nms path --from h1 --to h2\n  nms path --from A --to C --avoid B --channel 3\n  nms path --from A --to C --protect 1+1",
 		Args:    cobra.NoArgs,
 	}
 	request := pathFlags(cmd, t)
@@ -37,33 +38,50 @@ func pathFlags(cmd *cobra.Command, t *target) func() api.PathRequest {
 	flags := cmd.Flags()
 	flags.StringVar(&r.From, "from", "", "the host or node where it starts, by `name` or router id")
 	flags.StringVar(&r.To, "to", "", "the host or node where it ends, by `name` or router id")
-	routeFlags(cmd, t, &r.Through, &r.Avoid, &r.Method)
+	channel := routeFlags(cmd, t, &r.Through, &r.Avoid, &r.Method)
 	flags.BoolVar(&r.Unidirectional, "unidirectional", false, "carry light one way only")
-	channel := flags.Int("channel", 0, "the only channel that will do, as an `index` from 0 (default: the lowest that is free)")
+	choiceFlag(cmd, &r.Protect, "protect", "how it recovers from a fault; 1+1 and shared need two diverse routes", nodeapi.Protections()...)
 	// These fail only for a flag that does not exist.
 	for _, end := range []string{"from", "to"} {
 		_, _ = cmd.MarkFlagRequired(end), cmd.RegisterFlagCompletionFunc(end, completeNodes(t, true))
 	}
 	return func() api.PathRequest {
-		if flags.Changed("channel") {
-			r.Channel = new(gmpls.Channel(*channel))
-		}
+		r.Channel = channel()
 		return r
 	}
 }
 
-// routeFlags gives a command the flags that steer a route.
-func routeFlags(cmd *cobra.Command, t *target, through, avoid *[]string, method *route.Method) {
+// routeFlags gives a command the flags that steer a route, and returns what reads the channel.
+func routeFlags(cmd *cobra.Command, t *target, through, avoid *[]string, method *route.Method) func() *gmpls.Channel {
 	cmd.Flags().StringSliceVar(through, "through", nil, "`nodes` to pass, in order")
 	cmd.Flags().StringSliceVar(avoid, "avoid", nil, "`nodes` to keep away from")
 	for _, nodes := range []string{"through", "avoid"} {
 		_ = cmd.RegisterFlagCompletionFunc(nodes, completeNodes(t, false)) // the flag exists
 	}
 	cli.MethodFlags(cmd, method)
+	channel := cmd.Flags().Int("channel", 0, "the only channel that will do, as an `index` from 0 (default: the lowest that is free)")
+	return func() *gmpls.Channel {
+		if !cmd.Flags().Changed("channel") {
+			return nil
+		}
+		return new(gmpls.Channel(*channel))
+	}
 }
 
 func printPath(w io.Writer, p api.Path) {
-	fmt.Fprintf(w, "%s on channel %s%s, metric %d; the PCE answered in %s\n", cli.Printable(routeOf(p.Lightpath)), channelsOf(p.Lightpath), regeneratedAt(p.Lightpath), p.Metric, milliseconds(p.ComputeMs))
+	found := fmt.Sprintf("%s, metric %d", inWords(p.Lightpath), p.Metric)
+	if second := p.Protecting; second != nil {
+		shared := "they share no link or SRLG, but cannot avoid sharing a node"
+		if p.Diversity == api.NodeDiverse {
+			shared = "they share no link, SRLG or transit node"
+		}
+		found = fmt.Sprintf("working: %s\nprotecting: %s, metric %d\n%s", found, inWords(second.Lightpath), second.Metric, shared)
+	}
+	fmt.Fprintf(w, "%s; the PCE answered in %s\n", found, milliseconds(p.ComputeMs))
+}
+
+func inWords(l api.Lightpath) string {
+	return cli.Printable(routeOf(l)) + " on channel " + channelsOf(l) + regeneratedAt(l)
 }
 
 func routeOf(l api.Lightpath) string { return strings.Join(l.Route, " > ") }

@@ -1,13 +1,13 @@
 package network
 
 import (
+	"cmp"
 	"context"
 	"time"
 
 	"go.uber.org/zap"
 
 	"github.com/lightloom/lightloom/internal/config"
-	"github.com/lightloom/lightloom/internal/jsonhttp"
 	"github.com/lightloom/lightloom/internal/nms/api"
 	"github.com/lightloom/lightloom/internal/nodeapi"
 	"github.com/lightloom/lightloom/internal/pce/translate"
@@ -25,7 +25,8 @@ type claim struct {
 // Create has the head end set a lightpath up, and returns when traffic can flow.
 // Unless a name is not in the cache, it talks to no other node.
 func (n *Network) Create(ctx context.Context, r api.LSPRequest) (api.LSP, error) {
-	if err := config.CheckName(r.Name); err != nil {
+	service, err := r.With(r.Protect)
+	if err = cmp.Or(config.CheckName(r.Name), err); err != nil {
 		return api.LSP{}, refusal(nodeapi.BadRequest, "%v", err)
 	}
 	<-n.filled
@@ -42,23 +43,19 @@ func (n *Network) Create(ctx context.Context, r api.LSPRequest) (api.LSP, error)
 	}
 	defer n.release(r.Name)
 	request := d.request(r.Name, r.PathRequest)
-	if r.Over == api.OverPCEP {
-		err = n.order(d, translate.Create, request)
+	if request.Service = translate.Spelt(service); r.Over == api.OverPCEP {
+		err = n.order(d.from, translate.Create, request)
 	}
 	// After an order, asking the head end for the same LSP is the way to read it.
-	var l nodeapi.LSP
-	if err == nil {
-		l, err = n.command(ctx, head, func(ctx context.Context) (nodeapi.LSP, error) {
-			return jsonhttp.Post[nodeapi.LSP](ctx, head.client, nodeapi.LSPsPath, request)
-		})
+	// PCEP refuses any name in use, and the head end knows if it is this LSP's.
+	var l api.LSP
+	if err == nil || causeOf(err) == nodeapi.NameTaken {
+		l, err = change(ctx, n, head, nodeapi.LSPsPath, request)
 	}
 	if err != nil {
 		n.log.Info("an LSP is refused", zap.String("lsp", r.Name), zap.Error(err))
-		return api.LSP{}, err
 	}
-	n.edit(head, func(heads map[string]nodeapi.LSP) { heads[l.Name] = l })
-	n.log.Info("an LSP is up", zap.String("lsp", r.Name), zap.String("head", d.from.node))
-	return n.naming(ctx, l.Route).lsp(l, nil), nil
+	return l, err
 }
 
 func (d demand) request(name string, r api.PathRequest) nodeapi.Request {

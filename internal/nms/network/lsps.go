@@ -32,17 +32,21 @@ func (n *Network) LSPs(ctx context.Context) []api.LSP {
 
 // LSP returns one LSP as its head end has it now.
 func (n *Network) LSP(ctx context.Context, name string) (api.LSP, error) {
-	var reports []report
-	if head := n.headOf(name); head != nil {
-		reports = []report{n.read(ctx, head, lsps, briefTime)}
-	}
-	r, l, err := locate(reports, name)
+	r, l, err := n.find(ctx, name)
 	if err != nil {
-		if r, l, err = locate(n.survey(ctx, lsps), name); err != nil {
-			return api.LSP{}, err
-		}
+		return api.LSP{}, err
 	}
 	return n.directory().lsp(l, r.err), nil
+}
+
+// find asks the head end that the cache names, and failing that every node.
+func (n *Network) find(ctx context.Context, name string) (report, nodeapi.LSP, error) {
+	if head := n.headOf(name); head != nil {
+		if r, l, err := locate([]report{n.read(ctx, head, lsps, briefTime)}, name); err == nil {
+			return r, l, nil
+		}
+	}
+	return locate(n.survey(ctx, lsps), name)
 }
 
 // Delete has its head end remove an LSP, and returns what it was.
@@ -102,17 +106,26 @@ func locate(reports []report, name string) (report, nodeapi.LSP, error) {
 
 // lsp describes a head end's LSP. Lost is why that node could not be read, if so.
 func (d *directory) lsp(l nodeapi.LSP, lost error) api.LSP {
+	grid, r := d.byID[l.Head].grid, cmp.Or(l.Request, &nodeapi.Request{})
 	shown := api.LSP{
-		Name: l.Name, State: l.State, Reason: l.Reason, From: d.name(l.Head), To: d.name(l.Tail),
-		Lightpath: d.lightpath(d.byID[l.Head].grid, l.Route, l.Tail), ComputedBy: l.ComputedBy, ComputeMs: l.ComputeMs, SetupMs: l.SetupMs,
+		Name: l.Name, State: l.State, Reason: l.Reason, Unidirectional: r.Unidirectional,
+		From:      cmp.Or(d.hostAt[gmpls.LinkID{Router: l.Head, Interface: r.FromPort}], d.name(l.Head)),
+		To:        cmp.Or(d.hostAt[gmpls.LinkID{Router: l.Tail, Interface: r.ToPort}], d.name(l.Tail)),
+		Lightpath: d.lightpath(grid, l.Route, l.Tail), Command: l.Command, Legs: []api.Leg{},
+		Initiated: l.Initiated, ComputedBy: l.ComputedBy, ComputeMs: l.ComputeMs, SetupMs: l.SetupMs,
 	}
-	if lost != nil {
-		shown.State, shown.Reason = api.LSPUnknown, "head end "+shown.From+" is unreachable"
+	if shown.Service, shown.Protect = api.ServiceOf(r.Service); lost != nil {
+		shown.State, shown.Reason = api.LSPUnknown, "head end "+d.name(l.Head)+" is unreachable"
 	}
-	if r := l.Request; r != nil {
-		shown.Unidirectional = r.Unidirectional
-		shown.From = cmp.Or(d.hostAt[gmpls.LinkID{Router: l.Head, Interface: r.FromPort}], shown.From)
-		shown.To = cmp.Or(d.hostAt[gmpls.LinkID{Router: l.Tail, Interface: r.ToPort}], shown.To)
+	for _, leg := range l.Legs {
+		end := l.Tail
+		if leg.Role == nodeapi.Returning {
+			end = l.Head
+		}
+		if lost != nil {
+			leg.State, leg.Reason = api.LSPUnknown, ""
+		}
+		shown.Legs = append(shown.Legs, api.Leg{Role: leg.Role, State: leg.State, Reason: leg.Reason, InUse: leg.InUse, Reserved: leg.Reserved, Lightpath: d.lightpath(grid, leg.Route, end)})
 	}
 	return shown
 }

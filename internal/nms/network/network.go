@@ -19,6 +19,7 @@ import (
 // PCE computes paths. An error that is no route.Blocked means that it gave no answer.
 type PCE interface {
 	Compute(context.Context, gmpls.Grid, route.Request) (route.Path, error)
+	ComputeSet(context.Context, gmpls.Grid, []route.Request, route.Diversity) ([]route.Path, error)
 	Order(context.Context, gmpls.Grid, translate.Order) (translate.Report, error)
 }
 

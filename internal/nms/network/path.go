@@ -1,10 +1,13 @@
 package network
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"slices"
 	"time"
 
+	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/internal/nms/api"
 	"github.com/lightloom/lightloom/internal/nodeapi"
 	"github.com/lightloom/lightloom/internal/route"
@@ -23,22 +26,43 @@ func (n *Network) Path(ctx context.Context, r api.PathRequest) (api.Path, error)
 		return api.Path{}, errNoPCE
 	}
 	grid := d.from.grid
-	request := d.request("", r).Question(d.from.id, grid)
 	limited, cancel := context.WithTimeout(ctx, computeTime)
 	defer cancel()
 	asked := time.Now()
-	found, err := n.pce.Compute(limited, grid, request)
-	took := time.Since(asked)
+	found, diversity, err := n.compute(limited, grid, d.request("", r).Question(d.from.id, grid), r.Protect)
+	answer := api.Path{Diversity: diversity, ComputeMs: float64(time.Since(asked).Microseconds()) / 1000}
 	if err != nil {
 		return api.Path{}, noPath(err, d, r)
 	}
-	for _, h := range found.Hops {
-		if _, ok := grid.Channel(h.Label); !ok {
-			return api.Path{}, refusal(nodeapi.Refused, "the PCE answers with label %s, which is not on the grid of %s", h.Label, d.from.node)
+	slices.SortStableFunc(found, func(a, b route.Path) int { return cmp.Compare(a.Metric, b.Metric) })
+	for i, p := range found {
+		for _, h := range p.Hops {
+			if _, ok := grid.Channel(h.Label); !ok {
+				return api.Path{}, refusal(nodeapi.Refused, "the PCE answers with label %s, which is not on the grid of %s", h.Label, d.from.node)
+			}
+		}
+		hops := nodeapi.HopsOf(grid, p.Route)
+		if one := (api.Computed{Lightpath: n.naming(ctx, hops).lightpath(grid, hops, p.To), Metric: p.Metric}); i == 0 {
+			answer.Computed = one
+		} else {
+			answer.Protecting = &one
 		}
 	}
-	hops := nodeapi.HopsOf(grid, found.Route)
-	return api.Path{Lightpath: n.naming(ctx, hops).lightpath(grid, hops, found.To), Metric: found.Metric, ComputeMs: float64(took.Microseconds()) / 1000}, nil
+	return answer, nil
+}
+
+// compute asks for one path, or for a pair that shares no node if the network allows that.
+func (n *Network) compute(ctx context.Context, grid gmpls.Grid, r route.Request, p nodeapi.Protection) ([]route.Path, api.Diversity, error) {
+	if !p.Planned() {
+		path, err := n.pce.Compute(ctx, grid, r)
+		return []route.Path{path}, "", err
+	}
+	pair, err := n.pce.ComputeSet(ctx, grid, []route.Request{r, r}, route.Diversity{Links: true, Nodes: true, SRLGs: true})
+	if err == nil {
+		return pair, api.NodeDiverse, nil
+	}
+	pair, err = n.pce.ComputeSet(ctx, grid, []route.Request{r, r}, route.Diversity{Links: true, SRLGs: true})
+	return pair, api.LinkDiverse, err
 }
 
 func noPath(err error, d demand, r api.PathRequest) error {

@@ -21,9 +21,9 @@ type lspName struct {
 	Name string `path:"name" doc:"Percent-encoded"`
 }
 
-type reroute struct {
+type aboutLSP[T any] struct {
 	Name string `path:"name" doc:"Percent-encoded"`
-	Body api.RerouteRequest
+	Body T
 }
 
 type nodesQuery struct {
@@ -63,8 +63,11 @@ func Handler(n *network.Network, token string) http.Handler {
 	register(a, http.MethodDelete, lspPath, "delete-lsp", "Remove an LSP", func(ctx context.Context, in *lspName) (api.LSP, error) {
 		return n.Delete(ctx, in.Name)
 	})
-	register(a, http.MethodPost, api.ReroutePath+"/{name}", "reroute-lsp", "Have the PCE move an LSP", func(ctx context.Context, in *reroute) (api.LSP, error) {
+	register(a, http.MethodPost, api.ReroutePath+"/{name}", "reroute-lsp", "Move an LSP by make-before-break", func(ctx context.Context, in *aboutLSP[api.RerouteRequest]) (api.LSP, error) {
 		return n.Reroute(ctx, in.Name, in.Body)
+	})
+	register(a, http.MethodPost, api.SwitchPath+"/{name}", "switch-lsp", "Say which route of a protected LSP to use", func(ctx context.Context, in *aboutLSP[api.SwitchRequest]) (api.LSP, error) {
+		return n.Switch(ctx, in.Name, in.Body)
 	})
 	register(a, http.MethodPost, api.PathPath, "path", "Ask the PCE for a route, and set nothing up", func(ctx context.Context, in *body[api.PathRequest]) (api.Path, error) {
 		return n.Path(ctx, in.Body)

@@ -35,11 +35,8 @@ func AskToSignal(grid gmpls.Grid, r route.Request, name string) wire.Objects {
 
 // appendConstraints keeps the order of RFC 5440, section 6.4.
 func appendConstraints(objects wire.Objects, r route.Request) wire.Objects {
-	if a := r.Attributes; a != (route.Attributes{}) || r.Priority != 0 {
-		objects = append(objects, &wire.LSPA{
-			Header: mandatory, ExcludeAny: uint32(a.ExcludeAny), IncludeAny: uint32(a.IncludeAny), IncludeAll: uint32(a.IncludeAll),
-			SetupPriority: r.Priority, HoldingPriority: r.Priority, LocalProtection: a.Protected,
-		})
+	if r.Attributes != (route.Attributes{}) || r.Priority != 0 {
+		objects = append(objects, lspaOf(r))
 	}
 	if r.Bandwidth != 0 {
 		objects = append(objects, &wire.Bandwidth{Header: mandatory, Rate: r.Bandwidth})
@@ -77,25 +74,47 @@ func appendConstraints(objects wire.Objects, r route.Request) wire.Objects {
 	return objects
 }
 
-// endPoints restricts the source's label (RFC 8779, section 2.5.2.5), by the
-// shorter of the two lists.
+func lspaOf(r route.Request) *wire.LSPA {
+	a := r.Attributes
+	return &wire.LSPA{
+		Header: mandatory, ExcludeAny: uint32(a.ExcludeAny), IncludeAny: uint32(a.IncludeAny), IncludeAll: uint32(a.IncludeAll),
+		SetupPriority: r.Priority, HoldingPriority: r.Priority, LocalProtection: a.Protected,
+	}
+}
+
+// endPoints restricts the source's label (RFC 8779, section 2.5.2.5).
 func endPoints(grid gmpls.Grid, r route.Request) wire.Object {
-	listed := r.Forbidden.Intersect(grid.All())
-	if listed.IsEmpty() {
+	set := allowing(grid, r.Forbidden)
+	if len(set.Labels) == 0 {
 		return &wire.EndPoints{Header: mandatory, Source: r.From.Addr(), Destination: r.To.Addr()}
 	}
-	set := wire.LabelSet{Action: wire.ExclusiveList, LabelType: generalizedLabel}
+	return &wire.GeneralizedEndPoints{Header: mandatory, TLVs: wire.TLVs{
+		wire.EndpointAddress{Addr: r.From.Addr()},
+		wire.LabelRequest{Encoding: gmpls.EncodingLambda, Switching: gmpls.SwitchingLambda},
+		wire.LabelSet{Action: set.Action, LabelType: generalizedLabel, Labels: set.Labels},
+		wire.EndpointAddress{Addr: r.To.Addr()},
+	}}
+}
+
+// Assignment returns RFC 8780's way to restrict the channels and to name the rule that picks one.
+func Assignment(grid gmpls.Grid, forbidden gmpls.ChannelSet, method wire.AssignmentMethod) *wire.WA {
+	wa := &wire.WA{Header: mandatory, Explicit: true, TLVs: wire.TLVs{wire.WavelengthSelection{Method: method}}}
+	if set := allowing(grid, forbidden); len(set.Labels) > 0 {
+		wa.TLVs = append(wa.TLVs, wire.WavelengthRestrictions{{Allowed: set}})
+	}
+	return wa
+}
+
+// allowing lists the forbidden channels or the others, whichever are fewer.
+func allowing(grid gmpls.Grid, forbidden gmpls.ChannelSet) wire.WavelengthSet {
+	set, listed := wire.WavelengthSet{Action: wire.ExclusiveList}, forbidden.Intersect(grid.All())
 	if allowed := grid.All().Minus(listed); !allowed.IsEmpty() && allowed.Len() < listed.Len() {
 		set.Action, listed = wire.InclusiveList, allowed
 	}
 	for c := range listed.All() {
 		set.Labels = append(set.Labels, grid.Label(c))
 	}
-	return &wire.GeneralizedEndPoints{Header: mandatory, TLVs: wire.TLVs{
-		wire.EndpointAddress{Addr: r.From.Addr()},
-		wire.LabelRequest{Encoding: gmpls.EncodingLambda, Switching: gmpls.SwitchingLambda}, set,
-		wire.EndpointAddress{Addr: r.To.Addr()},
-	}}
+	return set
 }
 
 func nodes(ids []gmpls.RouterID, a wire.Attribute) []wire.Subobject {

@@ -17,6 +17,7 @@ const (
 	unmetTLV
 	endsTLV
 	refusalTLV
+	serviceTLV
 )
 
 // privateObjective is the first code for private use (RFC 5541, section 6.1).
@@ -39,6 +40,13 @@ func findPrivate(tlvs wire.TLVs, t wire.TLVType, size int) ([]byte, bool) {
 		}
 	}
 	return nil, false
+}
+
+func flag(set bool, bit uint32) uint32 {
+	if set {
+		return bit
+	}
+	return 0
 }
 
 func word(b []byte, i int) uint32 { return binary.BigEndian.Uint32(b[4*i:]) }

@@ -120,6 +120,7 @@ type Order struct {
 	ID     wire.PLSPID
 	Name   string
 	Ends
+	Service nodeapi.Service
 	Request route.Request
 	Route   gmpls.Route
 	// Returned is set by ReadOrder for an update that hands the delegation back.
@@ -131,8 +132,8 @@ func (o Order) Message(grid gmpls.Grid) wire.Message {
 	lsp := &wire.LSP{Header: mandatory, ID: o.ID, Delegate: true, Administrative: o.Action != Delete, TLVs: wire.TLVs{wire.SymbolicName(o.Name)}}
 	objects := wire.Objects{&wire.SRP{Header: mandatory, ID: o.SRP, Remove: o.Action == Delete}, lsp}
 	if o.Action == Create {
-		lsp.TLVs = append(lsp.TLVs, o.tlv())
-		return &wire.PCInitiate{Objects: appendConstraints(append(objects, endPoints(grid, o.Request), explicit(o.Route)), o.Request)}
+		lsp.TLVs = appendService(append(lsp.TLVs, o.tlv()), o.Service)
+		return &wire.PCInitiate{Objects: appendConstraints(appendPriorities(append(objects, endPoints(grid, o.Request), explicit(o.Route)), o.Service, o.Request))}
 	}
 	if o.ID == 0 {
 		lsp.TLVs = append(lsp.TLVs, identifiers(o.Request.From, o.Request.To, 0))
@@ -140,7 +141,12 @@ func (o Order) Message(grid gmpls.Grid) wire.Message {
 	if o.Action == Delete {
 		return &wire.PCInitiate{Objects: objects}
 	}
-	return &wire.PCUpd{Objects: appendConstraints(append(objects, explicit(o.Route)), o.Request)}
+	objects = appendConstraints(appendPriorities(append(objects, explicit(o.Route)), o.Service, o.Request))
+	// An update has no END-POINTS to restrict its channels.
+	if len(o.Route.Hops) == 0 && !o.Request.Forbidden.IsEmpty() {
+		objects = append(objects, Assignment(grid, o.Request.Forbidden, wire.AssignUnspecified))
+	}
+	return &wire.PCUpd{Objects: objects}
 }
 
 // ReadOrder reads an entry of m. After an error, the order has its SRP if the entry does.
@@ -152,7 +158,7 @@ func ReadOrder(g *ted.Graph, m wire.Message, objects wire.Objects) (o Order, _ *
 	if o.SRP = srp.ID; lsp == nil {
 		return o, &wire.Error{Code: wire.CodeLSPMissing}
 	}
-	o.ID, o.Name = lsp.ID, nameOf(lsp)
+	o.ID, o.Name, o.Service = lsp.ID, nameOf(lsp), serviceOf(objects)
 	o.Ends, _ = endsOf(lsp)
 	if m.Type() == wire.TypePCUpd {
 		o.Action, o.Returned = Move, !lsp.Delegate
@@ -194,6 +200,8 @@ func ReadOrder(g *ted.Graph, m wire.Message, objects wire.Objects) (o Order, _ *
 	}
 	switch o.Request = q.Request; {
 	case fault != nil:
+	case o.Service.Validate() != nil:
+		fault = &wire.Error{Code: wire.CodeInstantiationRefused, Reason: o.Service.Validate().Error()}
 	case q.Impossible:
 		fault = &wire.Error{Code: wire.CodeInstantiationRefused, Reason: "no route meets the bound"}
 	case routed && (q.From != o.Route.Hops[0].Link.Router || q.To != o.Route.To):
