@@ -56,6 +56,11 @@ type PCEP struct {
 	MaxPeerSessions uint32   `json:"max_peer_sessions,omitempty"`
 	MaxRequests     uint32   `json:"max_requests,omitempty"`
 	WriteTimeout    Duration `json:"write_timeout,omitempty"`
+	MaxPeerLSPs     uint32   `json:"max_peer_lsps,omitempty"`
+	// OrderTimeout is how long a head end has to answer an order.
+	OrderTimeout Duration `json:"order_timeout,omitempty"`
+	// SyncTimer is how long an SVEC waits for the rest of its requests.
+	SyncTimer Duration `json:"sync_timer,omitempty"`
 }
 
 // Timers returns the timers, as a session takes them.

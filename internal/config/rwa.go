@@ -35,10 +35,12 @@ func (r RWA) Validate() error {
 	return r.Method.Validate()
 }
 
-// PCC is how a client's sessions with its PCE are protected.
+// PCC is how a client's sessions with its PCE are protected, and what it lets the PCE do.
 type PCC struct {
 	TLS *TLS    `json:"tls,omitempty"`
 	MD5 *Secret `json:"md5,omitempty"`
+	// MaxInitiated, unless zero, is the most LSPs that a PCE may initiate at a node.
+	MaxInitiated uint32 `json:"max_initiated,omitempty"`
 }
 
 // pcc checks a list of PCEs, with commas between, and the way to them.
