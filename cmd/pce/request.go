@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -22,6 +23,9 @@ import (
 
 type requestFlags struct {
 	connection
+	form               form
+	batch              batch
+	reoptimise         string
 	topology, from, to string
 	through, avoid     []string
 	channel            int
@@ -44,6 +48,9 @@ func request() *cobra.Command {
 	}
 	flags := cmd.Flags()
 	f.register(cmd)
+	f.form.register(cmd)
+	f.batch.register(cmd)
+	flags.StringVar(&f.reoptimise, "reoptimise", "", "a `lightpath` such as A,B,C@3 that the answer is to replace, so that its channel counts as free")
 	flags.StringVar(&f.topology, "topology", "", "a lab file or built-in lab, for the names of nodes and the numbers of channels")
 	flags.StringVar(&f.from, "from", "", "the source: a router id, or a name of the topology")
 	flags.StringVar(&f.to, "to", "", "the destination")
@@ -84,24 +91,36 @@ func (f *requestFlags) run(cmd *cobra.Command) (err error) {
 	if err != nil {
 		return cli.BadInput(err)
 	}
-	cfg.PerRequest = true
-	c, err := pcc.With(cfg)
+	reword, err := f.form.apply(g.Grid, &r)
+	if err = cmp.Or(err, f.batch.configure(&cfg)); err != nil {
+		return cli.BadInput(err)
+	}
+	c, err := pcc.With(cfg, reword)
 	if err != nil {
 		return cli.BadInput(err)
 	}
 	defer c.Close()
 	ctx, cancel := context.WithTimeout(cmd.Context(), f.timeout)
 	defer cancel()
-	paths := make([]route.Path, 1)
-	if f.diverse == "" {
-		paths[0], err = c.Compute(ctx, g.Grid, r)
-	} else {
-		paths, err = c.ComputeSet(ctx, g.Grid, []route.Request{r, r}, diversity)
+	ask := func() (paths []route.Path, err error) {
+		if paths = make([]route.Path, 1); f.diverse == "" {
+			paths[0], err = c.Compute(ctx, g.Grid, r)
+		} else {
+			paths, err = c.ComputeSet(ctx, g.Grid, []route.Request{r, r}, diversity)
+		}
+		if errors.Is(err, context.DeadlineExceeded) {
+			return nil, fmt.Errorf("no answer from %s within %s", f.server, f.timeout)
+		} else if err != nil {
+			return nil, fmt.Errorf("%s to %s: %w", g.Name(r.From), g.Name(r.To), err)
+		}
+		return paths, nil
 	}
-	if errors.Is(err, context.DeadlineExceeded) {
-		return fmt.Errorf("no answer from %s within %s", f.server, f.timeout)
-	} else if err != nil {
-		return fmt.Errorf("%s to %s: %w", g.Name(r.From), g.Name(r.To), err)
+	if f.batch.count > 1 {
+		return f.batch.run(cmd, ask)
+	}
+	paths, err := ask()
+	if err != nil {
+		return err
 	}
 	if f.diverse == "" {
 		return cli.Print(cmd, describe(g, paths[0]), printAnswer)
@@ -136,6 +155,10 @@ func (f *requestFlags) request(g *ted.Graph, oneChannel bool) (route.Request, er
 	r := f.wanted
 	r.From, r.To, r.Through, r.Avoid = find(f.from)[0], find(f.to)[0], find(f.through...), find(f.avoid...)
 	r.Unidirectional, r.Bandwidth, faults = f.unidirectional, gmpls.Bandwidth(f.gigabits)*gmpls.Gbps, append(faults, r.Method.Validate())
+	if f.reoptimise != "" {
+		old, err := existing(g, f.reoptimise)
+		r.Existing, faults = old, append(faults, err)
+	}
 	for _, risk := range f.risks {
 		r.AvoidSRLGs = append(r.AvoidSRLGs, gmpls.SRLG(risk))
 	}

@@ -58,6 +58,12 @@ func withPCE(t *testing.T, capabilities ...wire.TLV) (*daemon, func() string) {
 				words += fmt.Sprintf(" srp=%d", o.ID)
 			case *wire.LSP:
 				words += fmt.Sprintf(" lsp=%d delegated=%t", o.ID, o.Delegate)
+				if ids, _ := wire.FindTLV[wire.LSPIdentifiers](o.TLVs); ids.LSPID != 0 {
+					words += fmt.Sprintf(" path=%d state=%d removed=%t", ids.LSPID, o.State, o.Remove)
+				}
+				if code, _ := wire.FindTLV[wire.LSPErrorCode](o.TLVs); code > wire.LSPErrorUnknown {
+					words += fmt.Sprintf(" error=%d", code)
+				}
 			case *wire.ErrorObject:
 				words += fmt.Sprintf(" %d/%d", o.Code.Type, o.Code.Value)
 			}
@@ -108,4 +114,38 @@ func TestAnOrderIsAnsweredInItsOwnSessionOnly(t *testing.T) {
 	d.waiting[d.ticket](node.Reply{Err: &nodeapi.Error{Cause: nodeapi.NoRoute}})
 	d.tell(&wire.Keepalive{})
 	expect(t, next, "PCRpt lsp=1 delegated=true", endOfSync, "PCRpt lsp=1 delegated=true", endOfSync, "Keepalive")
+}
+
+func TestEachPathIsReportedAndRemoved(t *testing.T) {
+	d, next := withPCE(t, wire.StatefulUpdate)
+	l := nodeapi.LSP{Name: "b", ID: 2, Head: 1, Tail: 2, State: nodeapi.Up, LSPID: 1, Legs: []nodeapi.Leg{{LSPID: 1}, {Role: nodeapi.Replacing, State: nodeapi.SettingUp, LSPID: 2}}}
+	d.report(node.Report{LSP: l}, 0, false)
+	l.LSPID, l.Legs = 2, nil
+	d.report(node.Report{LSP: l}, 7, false)
+	d.report(node.Report{LSP: l, Removed: true}, 0, false)
+	const path = " lsp=2 delegated=true path="
+	expect(t, next, "PCRpt lsp=1 delegated=true", endOfSync,
+		"PCRpt"+path+"2 state=4 removed=false"+path+"1 state=2 removed=false",
+		"PCRpt srp=7"+path+"2 state=2 removed=false"+path+"1 state=0 removed=true",
+		"PCRpt"+path+"2 state=0 removed=true")
+}
+
+func TestOrdersThatAHeadEndRefuses(t *testing.T) {
+	d, next := withPCE(t, wire.StatefulUpdate|wire.StatefulInitiate)
+	d.pce.settings.Head, d.pce.settings.MaxInitiated = 1, 1
+	expect(t, next, "PCRpt lsp=1 delegated=true", endOfSync)
+	create := func(name string) wire.Message {
+		return translate.Order{SRP: 1, Name: name, Request: route.Request{To: 2}}.Message(d.Grid())
+	}
+	d.obey(time.Now(), create("b")) // which stays under way
+	loose := &wire.ERO{Subobjects: []wire.Subobject{wire.NodeSubobject(2)}}
+	for m, want := range map[wire.Message]string{
+		create("a"): "PCErr srp=1 23/1", create("b"): "PCErr srp=1 23/1", create("c"): "PCErr srp=1 19/6",
+		translate.Order{Action: translate.Delete, SRP: 1}.Message(d.Grid()):                           "PCErr srp=1 19/3",
+		translate.Order{Action: translate.Adopt, SRP: 1, ID: 1}.Message(d.Grid()):                     "PCErr srp=1 19/8",
+		&wire.PCUpd{Objects: wire.Objects{&wire.SRP{ID: 1}, &wire.LSP{ID: 1, Delegate: true}, loose}}: "PCRpt srp=1 lsp=1 delegated=true error=4",
+	} {
+		d.obey(time.Now(), m)
+		expect(t, next, want)
+	}
 }

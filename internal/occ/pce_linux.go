@@ -1,6 +1,7 @@
 package occ
 
 import (
+	"slices"
 	"time"
 
 	"go.uber.org/zap"
@@ -17,7 +18,10 @@ type pceSession struct {
 	client   *pcc.Client
 	up       bool
 	// changes counts the comings and goings of sessions, since an SRP id holds in one only.
-	changes int
+	changes  int
+	reported reported
+	// initiating has the names of the initiations that are under way.
+	initiating map[string]bool
 }
 
 func (s pceSession) close() {
@@ -51,7 +55,7 @@ func (d *daemon) connectPCE(address string) {
 
 // sessionChanged synchronises a new session (RFC 8231, section 5.6).
 func (d *daemon) sessionChanged(up bool) {
-	d.pce.up = up
+	d.pce.up, d.pce.reported = up, reported{paths: map[string][]translate.Report{}}
 	d.pce.changes++
 	if d.SetPCEUp(up); up {
 		for _, r := range d.Reports() {
@@ -67,9 +71,9 @@ func (d *daemon) tell(m wire.Message) {
 	}
 }
 
-func (d *daemon) submit(r translate.Report) {
+func (d *daemon) submit(reports ...translate.Report) {
 	if d.pce.up {
-		d.told(d.pce.client.Report(r))
+		d.told(d.pce.client.Report(reports...))
 	}
 }
 
@@ -81,16 +85,54 @@ func (d *daemon) told(err error) {
 
 // report offers every LSP's delegation.
 func (d *daemon) report(r node.Report, answering wire.SRPID, sync bool) {
-	report := translate.Report{
-		SRP: answering, ID: wire.PLSPID(r.ID), Name: r.Name, Head: r.Head, Tail: r.Tail, Tunnel: r.Tunnel, Route: nodeapi.RouteOf(d.Grid(), r.Route, r.Tail),
-		Ends: translate.Ends{FromPort: r.Request.FromPort, ToPort: r.Request.ToPort, OneWay: r.Request.Unidirectional},
-		Sync: sync, Removed: r.Removed, Delegated: true, Initiated: r.Initiated,
+	d.reportPaths(r, answering, nil, sync)
+}
+
+// reportPaths reports each path that an LSP has, and the removal of those that it
+// had (RFC 8231, section 7.3.1). Unless nil, failure is why an update has failed.
+func (d *daemon) reportPaths(r node.Report, answering wire.SRPID, failure *nodeapi.Error, sync bool) {
+	if !d.pce.up {
+		return
 	}
-	switch r.State {
-	case nodeapi.Up:
-		report.State = wire.LSPUp
-	case nodeapi.SettingUp:
-		report.State = wire.LSPGoingUp
+	paths := translate.Paths(d.Grid(), r.LSP)
+	inUse := len(paths) - 1
+	paths = append(paths, d.pce.reported.update(paths, r.Removed)...)
+	for i := range paths {
+		if paths[i].Sync = sync; r.Removed {
+			paths[i].Removed, paths[i].State, inUse = true, wire.LSPDown, i
+		}
 	}
-	d.submit(report)
+	if answering != 0 {
+		paths[inUse] = paths[inUse].Answering(answering, failure)
+	}
+	if d.submit(paths...); r.Removed {
+		d.pce.client.Offer(paths[0].ID) // its id may be another LSP's later
+	}
+}
+
+// reported is what the PCE has been told in this session, by name.
+type reported struct {
+	paths     map[string][]translate.Report
+	initiated int
+}
+
+// update returns the removal of each path that an LSP has no longer.
+func (r *reported) update(paths []translate.Report, removed bool) (gone []translate.Report) {
+	lsp := paths[0]
+	before := r.paths[lsp.Name]
+	for _, old := range before {
+		if old.ID == lsp.ID && !slices.ContainsFunc(paths, old.IsOf) {
+			old.Removed, old.State, old.Error = true, wire.LSPDown, 0
+			gone = append(gone, old)
+		}
+	}
+	if len(before) > 0 && before[0].Initiated {
+		r.initiated--
+	}
+	if delete(r.paths, lsp.Name); !removed {
+		if r.paths[lsp.Name] = slices.Clone(paths); lsp.Initiated {
+			r.initiated++
+		}
+	}
+	return gone
 }

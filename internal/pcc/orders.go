@@ -73,8 +73,12 @@ func (o *orders) answered(m wire.Message) {
 		o.end(srp, outcome{err: why})
 	case *wire.PCRpt:
 		for objects := range m.ByLSP() {
-			if wire.Find[*wire.LSP](objects) != nil {
-				r := translate.ReadReport(objects)
+			if wire.Find[*wire.LSP](objects) == nil {
+				continue
+			}
+			if r := translate.ReadReport(objects); r.Why != nil {
+				o.end(r.SRP, outcome{r, r.Why})
+			} else {
 				o.end(r.SRP, outcome{report: r})
 			}
 		}

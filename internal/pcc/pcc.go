@@ -26,6 +26,8 @@ type Client struct {
 	client *client.Client
 	orders orders
 	terms  terms
+	// reword has the last word on the objects of each request.
+	reword func(wire.Objects) wire.Objects
 }
 
 // Settings say which PCE to keep a session with, and in what role.
@@ -45,7 +47,7 @@ type Settings struct {
 // New keeps a session, and never blocks. State and Obey are called from another
 // goroutine, and must not block.
 func New(s Settings) (*Client, error) {
-	c, speaker := &Client{}, s.Head.String()
+	c, speaker := &Client{reword: slices.Clip[wire.Objects]}, s.Head.String()
 	cfg := client.Config{Servers: Servers(s.Address), OnMessage: func(_ string, m wire.Message) { s.Obey(m) }}
 	if s.Head == 0 {
 		speaker, s.Obey = "nms-"+rand.Text(), c.orders.answered
@@ -97,13 +99,14 @@ func Protect(cfg *client.Config, p config.PCC) (err error) {
 func Servers(list string) []string { return strings.Fields(strings.ReplaceAll(list, ",", " ")) }
 
 // With returns a client that only asks, with settings of the caller's own.
-func With(cfg client.Config) (*Client, error) {
+// Reword may change the objects of each request.
+func With(cfg client.Config, reword func(wire.Objects) wire.Objects) (*Client, error) {
 	cfg.Session.Capabilities = append(wire.TLVs{wire.GMPLSCapability(0)}, cfg.Session.Capabilities...)
 	c, err := client.New(cfg)
 	if err != nil {
 		return nil, err
 	}
-	return &Client{client: c}, nil
+	return &Client{client: c, reword: reword}, nil
 }
 
 // Compute returns the PCE's path, or the route.Blocked that it met. Any other
@@ -136,7 +139,7 @@ func (c *Client) toSignal(grid gmpls.Grid, r route.Request, name string) wire.Ob
 }
 
 func (c *Client) ask(ctx context.Context, r route.Request, objects wire.Objects) (route.Path, error) {
-	reply, err := c.client.Request(ctx, objects...)
+	reply, err := c.client.Request(ctx, c.reword(objects)...)
 	if err != nil {
 		return route.Path{}, err
 	}
@@ -151,7 +154,7 @@ func (c *Client) ComputeSet(ctx context.Context, grid gmpls.Grid, requests []rou
 func (c *Client) askSet(ctx context.Context, requests []route.Request, d route.Diversity, objectsOf func(route.Request) wire.Objects) ([]route.Path, error) {
 	var asked []wire.Objects
 	for _, r := range requests {
-		asked = append(asked, objectsOf(r))
+		asked = append(asked, c.reword(objectsOf(r)))
 	}
 	svec := wire.SVEC{Header: wire.Header{Mandatory: true}, LinkDiverse: d.Links, NodeDiverse: d.Nodes, SRLGDiverse: d.SRLGs}
 	replies, err := c.client.RequestSet(ctx, svec, asked...)
@@ -162,15 +165,18 @@ func (c *Client) askSet(ctx context.Context, requests []route.Request, d route.D
 	return paths, err
 }
 
-// Report sends a report, if the PCE is stateful. It delegates only what the PCE can take.
-func (c *Client) Report(r translate.Report) error {
+// Report sends reports in one message, if the PCE is stateful. It delegates only
+// what the PCE can take.
+func (c *Client) Report(reports ...translate.Report) error {
 	if c.terms.lacks(0) {
 		return nil
 	}
-	if r.Delegated = r.Delegated && c.Delegates(r.ID); r.Removed {
-		c.terms.forget(r.ID)
+	m := &wire.PCRpt{}
+	for _, r := range reports {
+		r.Delegated = r.Delegated && c.Delegates(r.ID)
+		m.Objects = append(m.Objects, r.Objects()...)
 	}
-	return c.Send(&wire.PCRpt{Objects: r.Objects()})
+	return c.Send(m)
 }
 
 // Send sends a message that needs no answer. It does not block.

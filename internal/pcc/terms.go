@@ -30,10 +30,11 @@ func (t *terms) lacks(flags wire.StatefulCapability) bool {
 	return !stateful || has&flags != flags
 }
 
-func (t *terms) forget(id wire.PLSPID) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	delete(t.returned, id)
+// Offer undoes TakeBack.
+func (c *Client) Offer(id wire.PLSPID) {
+	c.terms.mu.Lock()
+	defer c.terms.mu.Unlock()
+	delete(c.terms.returned, id)
 }
 
 // TakeBack ends an LSP's delegation until the next session.

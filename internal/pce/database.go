@@ -19,6 +19,7 @@ const (
 	// stateTimeout is how long the LSPs of a client with no session are kept.
 	stateTimeout = time.Minute
 	maxLSPs      = 1 << 18
+	maxPaths     = 16
 	maxName      = 255
 )
 
@@ -42,12 +43,37 @@ type client struct {
 	names        map[wire.PLSPID]string
 	capability   wire.StatefulCapability
 	synchronised bool
-	orders       map[wire.SRPID]relay
+	orders       map[wire.SRPID]*relay
 }
 
+// entry is an LSP, with the latest report of each of its paths. The newest is last.
 type entry struct {
-	translate.Report
+	paths []translate.Report
 	stale bool // from an earlier session, and not yet reported in this one
+}
+
+// latest has what is true of the LSP as a whole.
+func (e *entry) latest() translate.Report { return e.paths[len(e.paths)-1] }
+
+// inUse returns the path that carries the traffic, or else one that could, or else the latest.
+func (e *entry) inUse() translate.Report {
+	for _, state := range []wire.OperationalState{wire.LSPActive, wire.LSPUp} {
+		for _, path := range slices.Backward(e.paths) {
+			if path.State == state {
+				return path
+			}
+		}
+	}
+	return e.latest()
+}
+
+// working returns the path that an update replaces.
+func (e *entry) working() translate.Report {
+	inUse := e.inUse()
+	if i := slices.IndexFunc(e.paths, func(path translate.Report) bool { return !path.Protecting }); inUse.Protecting && i >= 0 {
+		return e.paths[i]
+	}
+	return inUse
 }
 
 // nextSRP never gives 0 or 0xffffffff, which are reserved.
@@ -106,46 +132,65 @@ func (db *database) expire(now time.Time) {
 	}
 }
 
-// record takes a sound report.
-func (s *Server) record(from *session, r translate.Report) *wire.Error {
-	name, fault := s.lsps.record(from, r)
-	if fault == nil && (r.Removed || r.ID != 0 && r.State == wire.LSPDown) {
-		s.holds.release(r.Head, name)
-	}
-	return fault
-}
+// errFull is the fault of a report for which there is no room.
+var errFull = &wire.Error{Code: wire.CodeReportNotProcessed, Reason: "the database has no room for the report"}
 
-func (db *database) record(s *session, r translate.Report) (name string, _ *wire.Error) {
+// record takes a sound report, and ends the holds that it makes needless.
+func (db *database) record(s *session, r translate.Report) *wire.Error {
 	db.mu.Lock()
 	defer db.mu.Unlock()
 	c := s.client
 	if c.session != s {
-		return "", nil // a later session speaks for this client
+		return nil // a later session speaks for this client
 	}
 	defer func(before int) { db.count += len(c.lsps) - before }(len(c.lsps))
 	if r.ID == 0 {
 		c.synchronised = true
 		maps.DeleteFunc(c.lsps, func(_ string, e *entry) bool { return e.stale })
-		return "", nil
+		return nil
 	}
 	// Only an LSP's first report must have its name, which then stays.
 	r.Name = cmp.Or(c.names[r.ID], r.Name)
-	switch old := c.lsps[r.Name]; {
-	case r.Name == "" && !r.Removed:
-		return "", &wire.Error{Code: wire.CodeNameMissing}
-	case len(r.Name) > maxName || old == nil && db.count >= maxLSPs && !r.Removed:
-		return "", &wire.Error{Code: wire.CodeReportNotProcessed, Reason: "the name is too long, or the database is full"}
-	case old != nil && !old.stale:
-		delete(c.names, old.ID)
+	old, paths := c.lsps[r.Name], []translate.Report(nil)
+	if old != nil && !old.stale && old.latest().ID == r.ID {
+		paths = slices.DeleteFunc(slices.Clone(old.paths), r.IsOf)
 	}
-	if delete(c.lsps, r.Name); !r.Removed {
-		c.lsps[r.Name], c.names[r.ID] = &entry{Report: r}, r.Name
+	switch {
+	case r.Removed:
+	case r.Name == "":
+		return &wire.Error{Code: wire.CodeNameMissing}
+	case len(r.Name) > maxName:
+		return &wire.Error{Code: wire.CodeReportNotProcessed, Reason: "the name is too long"}
+	case len(paths) >= maxPaths || old == nil && (db.count >= maxLSPs || len(c.names) >= s.server.cfg.MaxPeerLSPs):
+		return errFull
+	case !r.Delegated && c.names[r.ID] != "" && old.latest().Initiated && old.latest().Delegated && old.latest().Lightpath:
+		return &wire.Error{Code: wire.CodeDelegationIrrevocable} // RFC 8281, section 6
+	default:
+		paths = append(paths, r)
 	}
-	c.answer(r.SRP, func(srp wire.SRPID) wire.Message {
-		r.SRP = srp
-		return &wire.PCRpt{Objects: r.Objects()}
-	})
-	return r.Name, nil
+	if old != nil && !old.stale {
+		r.Head = cmp.Or(r.Head, old.latest().Head)
+		delete(c.names, old.latest().ID)
+	}
+	if delete(c.lsps, r.Name); len(paths) > 0 {
+		c.lsps[r.Name], c.names[r.ID] = &entry{paths: paths}, r.Name
+	}
+	switch failed := r.SRP != 0 && r.Error != 0; {
+	case len(paths) == 0 || failed || r.State == wire.LSPDown && len(r.Route.Hops) == 0 && len(paths) == 1 && !r.Removed:
+		s.server.holds.release(r.Head, r.Name)
+	case r.Removed || r.State == wire.LSPDown:
+		s.server.holds.releasePath(r.Name, r.Route)
+	}
+	c.reported(r)
+	return nil
+}
+
+// Path is one path of an LSP.
+type Path struct {
+	LSPID      uint16        `json:"lsp_id"`
+	Up         bool          `json:"up"`
+	Protecting bool          `json:"protecting"`
+	Route      []nodeapi.Hop `json:"route"`
 }
 
 // LSP is an entry of the database.
@@ -160,8 +205,10 @@ type LSP struct {
 	Delegated bool           `json:"delegated"`
 	Initiated bool           `json:"initiated"`
 	// Stale says that its owner has no session, or has yet to report it again.
-	Stale bool          `json:"stale"`
+	Stale bool `json:"stale"`
+	// Route is that of the path in use.
 	Route []nodeapi.Hop `json:"route"`
+	Paths []Path        `json:"paths"`
 }
 
 // LSPs returns the database, by client and name.
@@ -172,10 +219,15 @@ func (s *Server) LSPs() []LSP {
 	db.expire(time.Now())
 	for _, c := range db.clients {
 		for _, e := range c.lsps {
-			all = append(all, LSP{
-				Client: c.name, Name: e.Name, ID: e.ID, Head: e.Head, Tail: e.Tail, Up: e.State == wire.LSPUp || e.State == wire.LSPActive,
-				Delegated: e.Delegated, Initiated: e.Initiated, Stale: e.stale || c.session == nil, Route: nodeapi.HopsOf(grid, e.Route),
-			})
+			r, inUse := e.latest(), e.inUse()
+			l := LSP{
+				Client: c.name, Name: r.Name, ID: r.ID, Head: r.Head, Tail: r.Tail, Up: inUse.IsUp(),
+				Delegated: r.Delegated, Initiated: r.Initiated, Stale: e.stale || c.session == nil, Route: nodeapi.HopsOf(grid, inUse.Route),
+			}
+			for _, p := range e.paths {
+				l.Paths = append(l.Paths, Path{p.LSPID, p.IsUp(), p.Protecting, nodeapi.HopsOf(grid, p.Route)})
+			}
+			all = append(all, l)
 		}
 	}
 	slices.SortFunc(all, func(a, b LSP) int { return cmp.Or(cmp.Compare(a.Client, b.Client), cmp.Compare(a.Name, b.Name)) })

@@ -133,7 +133,14 @@ func (s *Server) Held() int {
 	return int(s.holds.count.Load())
 }
 
-// release ends the hold of an LSP that its head end has given up.
+// releasePath ends the hold of one path of an LSP.
+func (h *holds) releasePath(name string, r gmpls.Route) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	h.set(slices.DeleteFunc(h.list, func(x hold) bool { return x.name == name && slices.Equal(x.route.Hops, r.Hops) }))
+}
+
+// release ends the holds of an LSP that its head end has given up.
 func (h *holds) release(head gmpls.RouterID, name string) {
 	h.mu.Lock()
 	defer h.mu.Unlock()

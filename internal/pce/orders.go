@@ -4,20 +4,13 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/internal/nodeapi"
 	"github.com/lightloom/lightloom/internal/pce/translate"
+	"github.com/lightloom/lightloom/internal/route"
 	"github.com/lightloom/lightloom/internal/ted"
 	"github.com/lightloom/lightloom/pcep/wire"
 )
-
-// maxOrders is the most orders that one head end can have unanswered.
-const maxOrders = 1024
-
-// relay is where the answer to an order goes.
-type relay struct {
-	to  *session
-	srp wire.SRPID
-}
 
 // ordered takes orders from a peer that acts as a parent PCE does (RFC 8751).
 // The PCE computes, gives its own order to the head end, and passes the answer back.
@@ -32,11 +25,20 @@ func (s *session) ordered(now time.Time, m wire.Message) {
 		o, fault := translate.ReadOrder(g, m, objects)
 		if capability&needed == 0 {
 			fault = &wire.Error{Code: code}
+		} else if o.Action == translate.Adopt {
+			fault = &wire.Error{Code: wire.CodeNonZeroPLSP}
 		}
 		if fault != nil {
 			s.complain(now, fault, translate.Refusal(o.SRP, fault.Code, &nodeapi.Error{Cause: nodeapi.BadRequest, Message: fault.Error()}))
-		} else if why := s.pass(now, g, o); why != nil {
-			_ = s.engine.Send(now, translate.Refusal(o.SRP, translate.CodeOf(why.Cause), why)) // a session that is down needs none
+			continue
+		}
+		// A session that is down needs no answer.
+		switch known, why := s.pass(now, g, o); {
+		case why == nil:
+		case known != nil && o.Action == translate.Move: // RFC 8231, section 7.3.3
+			_ = s.engine.Send(now, &wire.PCRpt{Objects: known.inUse().Answering(o.SRP, why).Objects()})
+		default:
+			_ = s.engine.Send(now, translate.Refusal(o.SRP, translate.CodeOf(why.Cause), why))
 		}
 	}
 }
@@ -45,40 +47,71 @@ func refusal(cause nodeapi.Cause, format string, args ...any) *nodeapi.Error {
 	return &nodeapi.Error{Cause: cause, Message: fmt.Sprintf(format, args...)}
 }
 
-func (s *session) pass(now time.Time, g *ted.Graph, o translate.Order) *nodeapi.Error {
+// pass gives an order to its head end. If it cannot, it returns the LSP as it is known, if it is.
+func (s *session) pass(now time.Time, g *ted.Graph, o translate.Order) (known *entry, why *nodeapi.Error) {
 	db, head := &s.server.lsps, g.Name(o.Request.From)
 	switch {
 	case len(o.Name) > maxName:
-		return refusal(nodeapi.BadRequest, "a name has at most %d bytes, not %d", maxName, len(o.Name))
+		return nil, refusal(nodeapi.BadRequest, "a name has at most %d bytes, not %d", maxName, len(o.Name))
 	case o.Returned:
-		return refusal(nodeapi.BadRequest, "the update hands back a delegation that the PCE has not made")
+		return nil, refusal(nodeapi.BadRequest, "the update hands back a delegation that the PCE has not made")
 	}
-	known, why := db.check(head, o)
-	if why != nil {
-		return why
+	if known, why = db.check(head, o); why != nil {
+		return nil, why
 	}
-	if o.ID = known.ID; o.Action == translate.Create {
-		o.ID = 0
+	if o.ID = 0; known != nil {
+		o.ID = known.latest().ID
 	}
-	// An order that has its route, or creates an LSP that exists, goes on as it
-	// is, for the head end to judge.
-	if len(o.Route.Hops) == 0 && (o.Action == translate.Move || o.Action == translate.Create && known.ID == 0 && !o.Service.Protect.Planned() && !o.Service.Fibre) {
-		q := translate.Question{Request: o.Request, Name: o.Name, WillSignal: true}
-		if o.Action == translate.Move {
-			// An LSP that is down for a cut fibre still has its channels on the other links.
-			q.To, q.Unidirectional, q.Existing = known.Tail, known.OneWay, known.Route
+	// An order that has its route goes on as it is, for the head end to judge.
+	if len(o.Route.Hops) == 0 && o.Action != translate.Delete {
+		if o.Route, why = s.server.routeFor(now, g, o, known); why != nil {
+			return known, why
 		}
-		w := s.server.workers.Get().(*worker)
-		path, err := s.server.compute(now, w, g, &q)
-		if s.server.workers.Put(w); err != nil {
-			return nodeapi.Blocked(err, head, g.Name(q.To), nil)
-		}
-		o.Route = path.Route
 	}
 	if why = db.send(head, g, o, s); why != nil {
 		s.server.holds.release(o.Request.From, o.Name)
 	}
-	return why
+	return known, why
+}
+
+// routeFor computes and holds an order's route. An initiation has room for one
+// route on one channel, and the PCE pre-empts nothing, so for anything more it
+// leaves the route to the head end.
+func (s *Server) routeFor(now time.Time, g *ted.Graph, o translate.Order, known *entry) (gmpls.Route, *nodeapi.Error) {
+	q := translate.Question{Request: o.Request, Name: o.Name, WillSignal: true}
+	switch {
+	case known == nil && (o.Service.Protect.Planned() || o.Service.Fibre):
+		return gmpls.Route{}, nil
+	case known == nil:
+	case known.latest().Service.Fibre:
+		return gmpls.Route{}, refusal(nodeapi.Refused, "LSP %q takes whole fibres, and only its head end can route those", o.Name)
+	default:
+		// An LSP that is down for a cut fibre still has its channels on the other links.
+		working := known.working()
+		q.To, q.Unidirectional, q.Existing = working.Tail, working.OneWay, working.Route
+		for _, path := range known.paths {
+			if path.Protecting && path.Service.Protect.Planned() {
+				keepFrom(g, &q.Request, path.Route)
+			}
+		}
+	}
+	w := s.workers.Get().(*worker)
+	defer s.workers.Put(w)
+	path, err := s.compute(now, w, g, &q)
+	if err != nil && (known != nil || o.Service.SetupPriority == nil) {
+		return gmpls.Route{}, nodeapi.Blocked(err, g.Name(q.From), g.Name(q.To), nil)
+	}
+	return path.Route, nil
+}
+
+// keepFrom has a request share no link or SRLG with a route.
+func keepFrom(g *ted.Graph, r *route.Request, other gmpls.Route) {
+	for _, hop := range other.Hops {
+		r.AvoidLinks = append(r.AvoidLinks, hop.Link)
+		if i, ok := g.Link(hop.Link); ok {
+			r.AvoidSRLGs = append(r.AvoidSRLGs, g.Links[i].SRLGs...)
+		}
+	}
 }
 
 // head returns the client that can take an order.
@@ -97,65 +130,34 @@ func (db *database) head(name string, o translate.Order) (*client, *nodeapi.Erro
 	}
 }
 
-// check returns what is known of an order's LSP.
-func (db *database) check(head string, o translate.Order) (translate.Report, *nodeapi.Error) {
+// check returns an order's LSP, if it is about one that exists. An entry's paths never change.
+func (db *database) check(head string, o translate.Order) (*entry, *nodeapi.Error) {
 	db.mu.Lock()
 	defer db.mu.Unlock()
 	c, why := db.head(head, o)
 	if why != nil {
-		return translate.Report{}, why
+		return nil, why
 	}
 	switch e := c.lsps[o.Name]; {
-	case e == nil && o.Action == translate.Create:
-		return translate.Report{}, nil
+	case e == nil && o.Action == translate.Create, o.Action == translate.Delete && o.Name == "" && o.ID == 0:
+		for _, other := range c.orders {
+			if o.Action == translate.Create && other.order.Action == translate.Create && other.order.Name == o.Name {
+				return nil, nameInUse(o.Name)
+			}
+		}
+		return nil, nil
 	case e == nil:
-		return translate.Report{}, refusal(nodeapi.NotFound, "%s has reported no LSP called %q", head, o.Name)
-	case !e.Delegated && o.Action != translate.Create:
-		return translate.Report{}, refusal(nodeapi.Refused, "%s has not delegated LSP %q", head, o.Name)
+		return nil, refusal(nodeapi.NotFound, "%s has reported no LSP called %q", head, o.Name)
+	case o.Action == translate.Create:
+		return nil, nameInUse(o.Name)
+	case !e.latest().Delegated:
+		return nil, refusal(nodeapi.Refused, "%s has not delegated LSP %q", head, o.Name)
 	default:
-		return e.Report, nil
+		return e, nil
 	}
 }
 
-func (db *database) send(head string, g *ted.Graph, o translate.Order, from *session) *nodeapi.Error {
-	db.mu.Lock()
-	defer db.mu.Unlock()
-	c, why := db.head(head, o)
-	if why != nil {
-		return why
-	}
-	back := relay{from, o.SRP}
-	o.SRP = db.nextSRP()
-	m := o.Message(g.Grid)
-	if _, err := wire.Marshal(m); err != nil {
-		return refusal(nodeapi.BadRequest, "the order cannot be passed on: %v", err)
-	}
-	c.orders[o.SRP] = back
-	c.session.post(m)
-	return nil
-}
-
-// refused passes a head end's PCErr back.
-func (db *database) refused(s *session, m *wire.PCErr) {
-	srp, code, why := translate.ReadRefusal(m)
-	db.mu.Lock()
-	defer db.mu.Unlock()
-	if s.client != nil && s.client.session == s {
-		s.client.answer(srp, func(srp wire.SRPID) wire.Message { return translate.Refusal(srp, code, why) })
-	}
-}
-
-func (c *client) answer(srp wire.SRPID, message func(wire.SRPID) wire.Message) {
-	if back, ok := c.orders[srp]; ok {
-		delete(c.orders, srp)
-		back.to.post(message(back.srp))
-	}
-}
-
-func (c *client) abandonOrders() {
-	why := refusal(nodeapi.Unreachable, "the PCE lost its session with %s before that answered", c.name)
-	for _, back := range c.orders {
-		back.to.post(translate.Refusal(back.srp, wire.CodeInstantiationInternal, why))
-	}
-	c.orders = map[wire.SRPID]relay{}
+// nameInUse is for an initiation that the PCE must not pass on (RFC 8281, section 5.3).
+func nameInUse(name string) *nodeapi.Error {
+	return refusal(nodeapi.NameTaken, "there is another LSP called %q already", name)
 }

@@ -102,6 +102,7 @@ func FuzzStatefulSessions(f *testing.F) {
 		f.Add(order, encode(reportOf(answer), &wire.PCReq{Objects: signal}))
 		f.Add(order, encode(translate.Refusal(2, wire.CodeSignallingFailed, nil), &wire.PCReq{Objects: set}))
 	}
+	f.Add(encode(&wire.PCReq{Objects: set[:3]}), encode(&wire.PCReq{Objects: set[3:]}))
 	f.Add(encode(creation("b", gmpls.Route{}), creation("c", known.Route)), encode(reportOf(translate.Report{ID: 1, Removed: true})))
 	f.Fuzz(func(t *testing.T, fromParent, fromHead []byte) {
 		server := must(New(Config{TED: ring, PreReservation: time.Hour}))

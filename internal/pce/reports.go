@@ -1,9 +1,13 @@
 package pce
 
 import (
+	"errors"
 	"time"
 
+	"go.uber.org/zap"
+
 	"github.com/lightloom/lightloom/internal/pce/translate"
+	"github.com/lightloom/lightloom/pcep"
 	"github.com/lightloom/lightloom/pcep/wire"
 )
 
@@ -29,21 +33,37 @@ func (s *session) reported(now time.Time, m *wire.PCRpt) {
 		fault, lightpath := checkReport(report), false
 		if fault == nil {
 			r := translate.ReadReport(report)
-			fault, lightpath = s.server.record(s, r), r.Lightpath
+			fault, lightpath = s.server.lsps.record(s, r), r.Lightpath
 		}
 		if fault != nil {
-			reply := &wire.PCErr{}
-			if srp := wire.Find[*wire.SRP](report); srp != nil {
-				reply.Objects = append(reply.Objects, srp)
-			}
-			reply.Objects = append(reply.Objects, &wire.ErrorObject{Code: fault.Code})
-			if fault.Code == wire.CodeReportNotProcessed { // RFC 8231, section 8.5
-				reply.Objects = append(reply.Objects, &wire.LSP{ID: wire.Find[*wire.LSP](report).ID})
-			}
-			s.complain(now, fault, reply)
+			s.refuseReport(now, fault, report)
 		} else if capability&wire.StatefulUpdate != 0 && !lightpath {
 			s.declineDelegation(now, wire.Find[*wire.LSP](report))
 		}
+		if s.engine.State() != pcep.Up {
+			return
+		}
+	}
+}
+
+// refuseReport ends the session too where RFC 8231 says so, in sections 5.6, 6.1 and 7.3.1.
+func (s *session) refuseReport(now time.Time, fault *wire.Error, report wire.Objects) {
+	if errors.Is(fault, errFull) {
+		s.server.cfg.Log.Warn(fault.Reason, zap.Stringer("peer", s.peer))
+		_ = s.engine.Send(now, &wire.PCNtf{Objects: wire.Objects{&wire.Notification{Notice: wire.NoticeResourceLimit}}}) // a session that is down needs none
+		s.engine.Close(now, wire.CloseNoExplanation)
+		return
+	}
+	reply, lsp := &wire.PCErr{}, wire.Find[*wire.LSP](report)
+	if srp := wire.Find[*wire.SRP](report); srp != nil {
+		reply.Objects = append(reply.Objects, srp)
+	}
+	reply.Objects = append(reply.Objects, &wire.ErrorObject{Code: fault.Code})
+	if fault.Code == wire.CodeReportNotProcessed { // RFC 8231, section 8.5
+		reply.Objects = append(reply.Objects, &wire.LSP{ID: lsp.ID})
+	}
+	if s.complain(now, fault, reply); fault.Code == wire.CodeLSPIdentifiersMissing || fault.Code == wire.CodeReportNotProcessed && lsp.Sync {
+		s.engine.Close(now, wire.CloseNoExplanation)
 	}
 }
 
@@ -75,12 +95,23 @@ func checkReport(report wire.Objects) *wire.Error {
 			return raw.Fault
 		}
 	}
-	switch lsp := wire.Find[*wire.LSP](report); {
-	case lsp == nil:
+	lsp := wire.Find[*wire.LSP](report)
+	if lsp == nil {
 		return &wire.Error{Code: wire.CodeLSPMissing}
+	}
+	setup := wire.SetupRSVPTE
+	if srp := wire.Find[*wire.SRP](report); srp != nil {
+		setup, _ = wire.FindTLV[wire.SetupType](srp.TLVs)
+	}
+	_, identified := wire.FindTLV[wire.LSPIdentifiers](lsp.TLVs)
+	switch _, speaker := wire.FindTLV[wire.SpeakerEntityID](lsp.TLVs); {
 	case lsp.ID == 0: // the end of synchronisation
 	case wire.Find[*wire.ERO](report) == nil:
 		return &wire.Error{Code: wire.CodeEROMissing}
+	case !identified && setup == wire.SetupRSVPTE:
+		return &wire.Error{Code: wire.CodeLSPIdentifiersMissing}
+	case speaker && !lsp.Created: // RFC 8281, section 5.3.2
+		return &wire.Error{Code: wire.CodeSpeakerNotInitiated}
 	}
 	return nil
 }

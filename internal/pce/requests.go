@@ -19,6 +19,8 @@ type request struct {
 	objects wire.Objects
 	// set, unless nil, is what the request is computed together with.
 	set *set
+	// copied is its size, once it has memory of its own.
+	copied int
 }
 
 // worker is the memory for computing. There are about as many as cores.
@@ -31,11 +33,11 @@ type worker struct {
 // enqueue splits a PCReq into its requests.
 func (s *session) enqueue(now time.Time, m *wire.PCReq) {
 	var lead wire.Objects
-	var sets []*set
 	requests := 0
 	for objects := range m.ByRequest() {
 		if wire.ClassOf(objects[0]) != wire.ClassRP {
-			lead, sets = objects, setsOf(objects)
+			lead = objects
+			s.addSets(now, lead)
 			continue
 		}
 		requests++
@@ -43,15 +45,21 @@ func (s *session) enqueue(now time.Time, m *wire.PCReq) {
 		case *wire.RawObject:
 			s.refuse(now, rp.Refusal(), nil)
 		case *wire.RP:
-			if rp.ID == 0 {
+			switch set, fault := setOf(s.sets, rp.ID), synchronised(lead, rp.ID); {
+			case rp.ID == 0:
 				s.engine.UnknownRequest(now, 0)
-			} else if fault := synchronised(lead, rp.ID); fault != nil {
-				s.refuse(now, fault, rp)
-			} else {
-				s.queue = append(s.queue, request{rp, objects, setOf(sets, rp.ID)})
+			case fault != nil:
+				if s.refuse(now, fault, rp); set != nil {
+					set.lose(rp.ID)
+				}
+			case set != nil:
+				s.gather(set, request{rp: rp, objects: objects})
+			default:
+				s.queue = append(s.queue, request{rp: rp, objects: objects})
 			}
 		}
 	}
+	s.releaseSets(now)
 	if requests == 0 || slices.ContainsFunc(lead, isEndPoints) {
 		s.refuse(now, &wire.Error{Code: wire.CodeRPMissing}, nil)
 	}
@@ -87,7 +95,13 @@ func synchronised(lead wire.Objects, id wire.RequestID) *wire.Error {
 	return nil
 }
 
-func (s *session) cancel(ids []wire.RequestID) {
+func (s *session) cancel(now time.Time, ids []wire.RequestID) {
+	for _, id := range ids {
+		if set := setOf(s.sets, id); set != nil {
+			set.lose(id)
+		}
+	}
+	s.releaseSets(now)
 	s.queue = slices.DeleteFunc(s.queue, func(r request) bool { return slices.Contains(ids, r.rp.ID) })
 }
 

@@ -98,7 +98,6 @@ func requestCases() []requestCase {
 		{"XRO of an AS", with(&wire.XRO{Header: mandatory, Subobjects: []wire.Subobject{{Type: wire.SubobjectAS, AS: 64496}}}), "PCErr #1 4/4"},
 		{"re-optimisation without RRO", o{&wire.RP{Header: mandatory, ID: 1, Reoptimise: true}, ends(1, 3), &wire.Bandwidth{Rate: gmpls.Gbps}}, "PCErr #1 6/2"},
 		{"SVEC", append(o{&wire.SVEC{Header: mandatory, Requests: []wire.RequestID{1}}}, with()...), plain},
-		{"SVEC that lacks a request", append(o{&wire.SVEC{Header: mandatory, Requests: []wire.RequestID{1, 7}}}, with()...), "PCErr #1 7/0"},
 		{"bandwidth that is no number", with(&wire.Bandwidth{Header: mandatory, Rate: gmpls.Bandwidth(math.NaN())}), "PCErr #1 10/11"},
 		{"too much bandwidth", with(&wire.Bandwidth{Header: mandatory, Rate: 11 * gmpls.Gbps}), "PCRep #1 no-path=0x0 BANDWIDTH"},
 		{"colours", with(&wire.LSPA{Header: mandatory, IncludeAny: 4}), "PCRep #1 no-path=0x0 LSPA"},
@@ -152,6 +151,8 @@ func TestOverload(t *testing.T) {
 	judge.Write(t, judge.PCEP, p.heard...).Clean(t)
 }
 
+var anyPath = wire.LSPIdentifiers{Sender: netip.IPv4Unspecified(), ExtendedTunnelID: netip.IPv4Unspecified(), Endpoint: netip.IPv4Unspecified()}
+
 func TestBadReportsLeaveTheSessionUp(t *testing.T) {
 	address := serve(t, Config{}).address
 	p := open(t, address, wire.StatefulUpdate)
@@ -159,11 +160,11 @@ func TestBadReportsLeaveTheSessionUp(t *testing.T) {
 		&wire.SRP{ID: 1}, &wire.ERO{},
 		&wire.LSP{ID: 2},
 		&wire.LSP{ID: 3}, &wire.RawObject{Class: wire.ClassERO, Type: 1, Body: []byte{1, 0, 0, 0}},
-		&wire.LSP{ID: 4, Remove: true, Created: true}, &wire.ERO{},
+		&wire.LSP{ID: 4, Remove: true, Created: true, TLVs: wire.TLVs{anyPath}}, &wire.ERO{},
 		&wire.LSP{}, &wire.ERO{},
 	}}, &wire.PCRep{}, &wire.PCReq{Objects: wire.Objects{rp(1), ends(2, 3)}})
 	p.expect("PCErr SRP 6/8", "PCErr 6/9", "PCErr 10/11", "PCErr 2/0", "PCRep #1 links=1 channel=0")
-	p.send(&wire.PCRpt{Objects: wire.Objects{&wire.LSP{ID: 5, Delegate: true, Sync: true, TLVs: wire.TLVs{wire.SymbolicName("no lightpath")}}, &wire.ERO{}}})
+	p.send(&wire.PCRpt{Objects: wire.Objects{&wire.LSP{ID: 5, Delegate: true, Sync: true, TLVs: wire.TLVs{anyPath, wire.SymbolicName("no lightpath")}}, &wire.ERO{}}})
 	p.works()
 	p.send(&wire.PCRpt{Objects: wire.Objects{&wire.LSP{}, &wire.ERO{}}})
 	if m := p.next(); short(m) != "PCUpd SRP LSP ERO" || wire.Find[*wire.LSP](m.Contents()).ID != 5 || wire.Find[*wire.LSP](m.Contents()).Delegate {

@@ -30,6 +30,9 @@ const (
 	DefaultMaxSessions  = 4096
 	DefaultMaxRequests  = 1024
 	DefaultWriteTimeout = 10 * time.Second
+	DefaultMaxPeerLSPs  = 1 << 16
+	DefaultOrderTimeout = 50 * time.Second
+	DefaultSyncTimer    = time.Minute // RFC 5440, appendix B
 )
 
 // Config is a server's settings. Only TED is needed.
@@ -54,6 +57,12 @@ type Config struct {
 	MaxRequests int
 	// WriteTimeout is how long a peer may leave its answers unread.
 	WriteTimeout time.Duration
+	// MaxPeerLSPs is the most that one client may report.
+	MaxPeerLSPs int
+	// OrderTimeout is how long a head end has to answer an order.
+	OrderTimeout time.Duration
+	// SyncTimer is how long an SVEC waits for the rest of its requests.
+	SyncTimer time.Duration
 }
 
 // Server is a PCE.
@@ -74,7 +83,8 @@ type Server struct {
 func New(cfg Config) (*Server, error) {
 	cfg.Log = cmp.Or(cfg.Log, zap.NewNop())
 	cfg.MaxSessions, cfg.MaxRequests = cmp.Or(cfg.MaxSessions, DefaultMaxSessions), cmp.Or(cfg.MaxRequests, DefaultMaxRequests)
-	cfg.WriteTimeout = cmp.Or(cfg.WriteTimeout, DefaultWriteTimeout)
+	cfg.WriteTimeout, cfg.MaxPeerLSPs = cmp.Or(cfg.WriteTimeout, DefaultWriteTimeout), cmp.Or(cfg.MaxPeerLSPs, DefaultMaxPeerLSPs)
+	cfg.OrderTimeout, cfg.SyncTimer = cmp.Or(cfg.OrderTimeout, DefaultOrderTimeout), cmp.Or(cfg.SyncTimer, DefaultSyncTimer)
 	cfg.Session.Role, cfg.Session.Reuse, cfg.Session.TLS = pcep.PCE, true, cfg.TLS != nil
 	cfg.Session.Capabilities = wire.TLVs{wire.StatefulUpdate | wire.StatefulInitiate, translate.Objectives, wire.GMPLSCapability(0)}
 	if _, err := pcep.New(cfg.Session); err != nil {

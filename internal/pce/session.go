@@ -42,6 +42,7 @@ type session struct {
 	engine          *pcep.Engine
 	unsent          []byte
 	queue           []request
+	sets            []*set  // that lack requests, oldest first
 	client          *client // its entry in the LSP database, if it is stateful
 	delegations     delegations
 	readBy, writeBy time.Time // the socket's deadlines
@@ -64,7 +65,7 @@ func (s *session) run() {
 	for s.settle(now) {
 		// Nearly every message puts the deadline off, so the socket keeps the
 		// old one until that has passed.
-		if d := s.engine.Deadline(); !d.IsZero() && (s.readBy.IsZero() || d.Before(s.readBy)) {
+		if d := s.deadline(); !d.IsZero() && (s.readBy.IsZero() || d.Before(s.readBy)) {
 			s.readBy = d
 			_ = s.tcp.SetReadDeadline(d) // a failure shows in the read
 		}
@@ -90,12 +91,23 @@ func (s *session) run() {
 			s.readBy = time.Time{}
 			_ = s.tcp.SetReadDeadline(s.readBy)
 			s.engine.Tick(now)
+			s.releaseSets(now)
+			s.answer(now)
 		case errors.Is(err, io.EOF):
 			s.engine.Disconnected(now, errors.New("the peer closed the connection"))
 		default:
 			s.engine.Disconnected(now, err)
 		}
 	}
+}
+
+// deadline returns when the next timer runs out, or zero for never.
+func (s *session) deadline() time.Time {
+	d := s.engine.Deadline()
+	if len(s.sets) > 0 && (d.IsZero() || s.sets[0].until.Before(d)) {
+		return s.sets[0].until
+	}
+	return d
 }
 
 // settle acts on the engine's output, and writes all that this causes at once.
@@ -151,7 +163,7 @@ func (s *session) act(now time.Time, event pcep.Event) {
 		s.secure(now)
 		return
 	case pcep.Cancelled:
-		s.cancel(event.Requests)
+		s.cancel(now, event.Requests)
 		return
 	}
 	s.server.cfg.Log.Info(event.String(), zap.Stringer("peer", s.peer))

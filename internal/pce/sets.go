@@ -9,34 +9,107 @@ import (
 	"github.com/lightloom/lightloom/pcep/wire"
 )
 
+// maxWaiting bounds the bytes of a session's sets that lack requests. Past it,
+// the oldest set's time is up. Each set counts for at least setSize.
+const maxWaiting, setSize = 256 << 10, 1 << 10
+
 // set is requests that are computed together (RFC 5440, section 7.13).
 type set struct {
 	ids       []wire.RequestID
 	diversity route.Diversity
-	answered  bool
+	// until is when its SyncTimer runs out.
+	until time.Time
+	// waiting are the requests that have come, until all have.
+	waiting []request
+	// lost are the requests that were refused or cancelled.
+	lost     []wire.RequestID
+	answered bool
 }
 
-// setsOf reads a PCReq's SVECs. Those that share a request become one set, with
+// addSets reads a PCReq's SVECs. Those that share a request become one set, with
 // the diversity of both.
-func setsOf(lead wire.Objects) (sets []*set) {
+func (s *session) addSets(now time.Time, lead wire.Objects) {
 	for _, o := range lead {
 		svec, ok := o.(*wire.SVEC)
 		if !ok {
 			continue
 		}
-		next := &set{ids: slices.Clone(svec.Requests), diversity: route.Diversity{Links: svec.LinkDiverse, Nodes: svec.NodeDiverse, SRLGs: svec.SRLGDiverse}}
-		sets = slices.DeleteFunc(sets, func(old *set) bool {
+		next := &set{
+			ids: slices.Clone(svec.Requests), until: now.Add(s.server.cfg.SyncTimer),
+			diversity: route.Diversity{Links: svec.LinkDiverse, Nodes: svec.NodeDiverse, SRLGs: svec.SRLGDiverse},
+		}
+		s.sets = slices.DeleteFunc(s.sets, func(old *set) bool {
 			if len(next.ids) > route.MaxSet || !slices.ContainsFunc(next.ids, func(id wire.RequestID) bool { return slices.Contains(old.ids, id) }) {
 				return false
 			}
 			a, b := next.diversity, old.diversity
 			next.ids, next.diversity = append(next.ids, old.ids...), route.Diversity{Links: a.Links || b.Links, Nodes: a.Nodes || b.Nodes, SRLGs: a.SRLGs || b.SRLGs}
+			next.waiting, next.lost = append(next.waiting, old.waiting...), append(next.lost, old.lost...)
 			return true
 		})
 		slices.Sort(next.ids)
-		next.ids, sets = slices.Compact(next.ids), append(sets, next)
+		next.ids, s.sets = slices.Compact(next.ids), append(s.sets, next)
 	}
-	return sets
+}
+
+// lose notes that a request will not be answered with the rest.
+func (s *set) lose(id wire.RequestID) {
+	s.waiting = slices.DeleteFunc(s.waiting, func(r request) bool { return r.rp.ID == id })
+	if !slices.Contains(s.lost, id) {
+		s.lost = append(s.lost, id)
+	}
+}
+
+// lacks reports whether a request is yet to come.
+func (s *set) lacks(id wire.RequestID) bool {
+	return !slices.Contains(s.lost, id) && !slices.ContainsFunc(s.waiting, func(r request) bool { return r.rp.ID == id })
+}
+
+// keep copies the requests that are still in memory that the next read will use.
+// It returns the size of them all.
+func (s *set) keep() (size int) {
+	for i := range s.waiting {
+		if r := &s.waiting[i]; r.copied == 0 {
+			// What has been parsed can be written, and parsed again to the same faults.
+			b, _ := wire.Marshal(&wire.PCReq{Objects: r.objects})
+			if m, _ := wire.Parse(b); m != nil {
+				r.objects = m.Contents()
+			} else {
+				r.objects = wire.Objects{&wire.RP{ID: r.rp.ID}}
+			}
+			r.rp, r.copied = r.objects[0].(*wire.RP), max(len(b), 1)
+		}
+		size += s.waiting[i].copied
+	}
+	return max(size, setSize)
+}
+
+// gather adds a request to its set.
+func (s *session) gather(set *set, r request) {
+	if set.waiting = append(set.waiting, r); len(set.ids) <= route.MaxSet && !slices.ContainsFunc(set.ids, set.lacks) {
+		s.release(slices.Index(s.sets, set))
+	}
+}
+
+// releaseSets ends the wait of each set that is whole, too large or out of time.
+func (s *session) releaseSets(now time.Time) {
+	room := maxWaiting
+	for i, set := range slices.Backward(s.sets) {
+		if len(set.ids) > route.MaxSet || !now.Before(set.until) || !slices.ContainsFunc(set.ids, set.lacks) {
+			s.release(i)
+		} else if room -= set.keep(); room < 0 {
+			s.release(i)
+		}
+	}
+}
+
+// release queues a set's requests, for answerSet to judge.
+func (s *session) release(i int) {
+	for _, r := range s.sets[i].waiting {
+		r.set = s.sets[i]
+		s.queue = append(s.queue, r)
+	}
+	s.sets = slices.Delete(s.sets, i, i+1)
 }
 
 func setOf(sets []*set, id wire.RequestID) *set {
@@ -78,8 +151,7 @@ func (s *session) answerSet(now time.Time, w *worker, set *set, queue []request)
 	}
 }
 
-// refuseSet reports whether a set is too large or lacks a request. All of them
-// must come in the SVEC's own message, so there is none to wait for.
+// refuseSet reports whether a set is too large or lacks a request.
 func (s *session) refuseSet(now time.Time, set *set, questions []*translate.Question) bool {
 	fault := &wire.ErrorObject{Code: wire.CodeUnsupportedParameter}
 	if len(set.ids) <= route.MaxSet && len(questions) <= route.MaxSet {

@@ -51,6 +51,7 @@ var (
 	CodeNonZeroPLSP           = Code{19, 8}
 	CodeNotInitiated          = Code{19, 9}
 	CodeNameInUse             = Code{23, 1}
+	CodeSpeakerNotInitiated   = Code{23, 2}
 	CodeInstantiationRefused  = Code{24, 1}
 	CodeInstantiationInternal = Code{24, 2}
 	CodeSignallingFailed      = Code{24, 3}
@@ -121,6 +122,7 @@ var codeNames = map[Code]string{
 	CodeNonZeroPLSP:             "a PLSP-ID in a request to initiate",
 	CodeNotInitiated:            "the LSP was not initiated by a PCE",
 	CodeNameInUse:               "the name is in use",
+	CodeSpeakerNotInitiated:     "a speaker's identity for an LSP that no PCE initiated",
 	CodeInstantiationRefused:    "unacceptable instantiation parameters",
 	CodeInstantiationInternal:   "internal error in instantiation",
 	CodeSignallingFailed:        "signalling failed",

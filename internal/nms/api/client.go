@@ -19,6 +19,7 @@ const (
 	LSPsPath       = Prefix + "/lsps"
 	ReroutePath    = Prefix + "/reroute"
 	SwitchPath     = Prefix + "/switch"
+	InitiatedPath  = Prefix + "/initiated"
 	PathPath       = Prefix + "/path"
 	NodesPath      = Prefix + "/nodes"
 	LinksPath      = Prefix + "/links"
@@ -72,6 +73,11 @@ func (c *Client) Reroute(ctx context.Context, name string, r RerouteRequest) (LS
 // Switch gives a protected lightpath a command.
 func (c *Client) Switch(ctx context.Context, name string, r SwitchRequest) (LSP, error) {
 	return jsonhttp.Post[LSP](ctx, c.http, named(SwitchPath, name), r)
+}
+
+// Withdraw deletes the lightpaths that were made over PCEP and start at a node, and returns what they were.
+func (c *Client) Withdraw(ctx context.Context, node string) ([]LSP, error) {
+	return jsonhttp.Delete[[]LSP](ctx, c.http, named(InitiatedPath, node))
 }
 
 // LSP returns one lightpath.

@@ -17,9 +17,9 @@ func lspCommand(t *target) *cobra.Command {
 	cmd := &cobra.Command{Use: "lsp", Short: "Create, list, show, reroute, switch and delete lightpaths"}
 	list := listing(t, "list", "List the lightpaths, as their head ends report them", (*api.Client).LSPs, printLSPs)
 	list.Example = "  nms lsp list -o json"
-	cmd.AddCommand(createCommand(t), list, rerouteCommand(t), switchCommand(t),
+	cmd.AddCommand(createCommand(t), list, rerouteCommand(t), switchCommand(t), withdrawCommand(t),
 		byName(t, "show", "Show one lightpath", (*api.Client).LSP, printLSP),
-		byName(t, "delete", "Tear a lightpath down", (*api.Client).Delete, func(w io.Writer, l api.LSP) { fmt.Fprintf(w, "LSP %q is deleted\n", l.Name) }))
+		byName(t, "delete", "Tear a lightpath down", (*api.Client).Delete, printDeleted))
 	return cmd
 }
 
@@ -65,6 +65,26 @@ func rerouteCommand(t *target) *cobra.Command {
 	overFlag(cmd, &r.Over)
 	return cmd
 }
+
+func withdrawCommand(t *target) *cobra.Command {
+	return &cobra.Command{
+		Use: "withdraw NODE", Short: "Have the PCE delete all the lightpaths from a node that were made over PCEP",
+		Example: "  nms lsp withdraw A", Args: cobra.ExactArgs(1), ValidArgsFunction: completeNodes(t, false),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			_, err := ask(cmd, t, func(c *api.Client, ctx context.Context) ([]api.LSP, error) { return c.Withdraw(ctx, args[0]) }, func(w io.Writer, gone []api.LSP) {
+				for _, l := range gone {
+					printDeleted(w, l)
+				}
+				if len(gone) == 0 {
+					fmt.Fprintln(w, "no LSP that was made over PCEP starts there")
+				}
+			})
+			return err
+		},
+	}
+}
+
+func printDeleted(w io.Writer, l api.LSP) { fmt.Fprintf(w, "LSP %q is deleted\n", l.Name) }
 
 func oneName(_ *cobra.Command, args []string) error {
 	if len(args) != 1 {

@@ -2,7 +2,9 @@ package network
 
 import (
 	"context"
+	"slices"
 
+	"github.com/lightloom/lightloom/internal/nms/api"
 	"github.com/lightloom/lightloom/internal/nodeapi"
 	"github.com/lightloom/lightloom/internal/pce/translate"
 )
@@ -22,4 +24,26 @@ func (n *Network) order(head place, action translate.Action, r nodeapi.Request) 
 		Ends: translate.Ends{FromPort: r.FromPort, ToPort: r.ToPort, OneWay: r.Unidirectional},
 	})
 	return err
+}
+
+// Withdraw has the PCE delete, with one order, the LSPs that it has initiated at
+// a node. It returns what they were.
+func (n *Network) Withdraw(ctx context.Context, node string) ([]api.LSP, error) {
+	n.survey(ctx, status)
+	d, gone := n.directory(), []api.LSP{}
+	head, err := d.find(node, false)
+	if err != nil {
+		return nil, err
+	}
+	before := n.read(ctx, head.member, lsps, readTime)
+	if err := n.order(head, translate.Delete, nodeapi.Request{}); err != nil && causeOf(err) != nodeapi.NotFound {
+		return nil, err
+	}
+	after := n.read(ctx, head.member, lsps, readTime)
+	for _, l := range before.LSPs {
+		if l.Initiated && !slices.ContainsFunc(after.LSPs, func(left nodeapi.LSP) bool { return left.Role == nodeapi.Head && left.ID == l.ID }) {
+			gone = append(gone, d.lsp(l, nil))
+		}
+	}
+	return gone, nil
 }

@@ -69,6 +69,9 @@ func Handler(n *network.Network, token string) http.Handler {
 	register(a, http.MethodPost, api.SwitchPath+"/{name}", "switch-lsp", "Say which route of a protected LSP to use", func(ctx context.Context, in *aboutLSP[api.SwitchRequest]) (api.LSP, error) {
 		return n.Switch(ctx, in.Name, in.Body)
 	})
+	register(a, http.MethodDelete, api.InitiatedPath+"/{name}", "withdraw-lsps", "Have the PCE remove all the LSPs that it has initiated at a node", func(ctx context.Context, in *lspName) ([]api.LSP, error) {
+		return n.Withdraw(ctx, in.Name)
+	})
 	register(a, http.MethodPost, api.PathPath, "path", "Ask the PCE for a route, and set nothing up", func(ctx context.Context, in *body[api.PathRequest]) (api.Path, error) {
 		return n.Path(ctx, in.Body)
 	})

@@ -67,6 +67,7 @@ func resolve(cfg config.PCEP) (s pce.Config, keys []tcpmd5.Key, err error) {
 	s = pce.Config{
 		Session: cfg.Timers(), WriteTimeout: time.Duration(cfg.WriteTimeout),
 		MaxSessions: int(cfg.MaxSessions), MaxPeerSessions: int(cfg.MaxPeerSessions), MaxRequests: int(cfg.MaxRequests),
+		MaxPeerLSPs: int(cfg.MaxPeerLSPs), OrderTimeout: time.Duration(cfg.OrderTimeout), SyncTimer: time.Duration(cfg.SyncTimer),
 	}
 	for _, peers := range cfg.Allow {
 		s.Allow = append(s.Allow, peers.Prefix())

@@ -68,7 +68,7 @@ func serviceOf(objects wire.Objects) (s nodeapi.Service) {
 		}
 	}
 	if lspa := wire.Find[*wire.LSPA](objects); lspa != nil {
-		s.SetupPriority, s.HoldingPriority = &lspa.SetupPriority, &lspa.HoldingPriority
+		s.SetupPriority, s.HoldingPriority = new(lspa.SetupPriority), new(lspa.HoldingPriority)
 	}
 	return Spelt(s)
 }

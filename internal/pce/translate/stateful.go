@@ -2,7 +2,6 @@ package translate
 
 import (
 	"cmp"
-	"strings"
 
 	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/internal/nodeapi"
@@ -18,20 +17,22 @@ type Ends struct {
 	OneWay           bool
 }
 
-func (e Ends) tlv() wire.TLV {
-	var flags uint32
-	if e.OneWay {
-		flags = 1
-	}
-	return private(endsTLV, uint32(e.FromPort), uint32(e.ToPort), flags)
+// Flags of the ENDS TLV.
+const (
+	endsOneWay = 1 << iota
+	endsProtecting
+)
+
+func (e Ends) tlv(flags uint32) wire.TLV {
+	return private(endsTLV, uint32(e.FromPort), uint32(e.ToPort), flags|flag(e.OneWay, endsOneWay))
 }
 
-func endsOf(lsp *wire.LSP) (Ends, bool) {
+func endsOf(lsp *wire.LSP) (_ Ends, flags uint32, _ bool) {
 	b, ok := findPrivate(lsp.TLVs, endsTLV, 12)
 	if !ok {
-		return Ends{}, false
+		return Ends{}, 0, false
 	}
-	return Ends{gmpls.InterfaceID(word(b, 0)), gmpls.InterfaceID(word(b, 1)), word(b, 2)&1 != 0}, true
+	return Ends{gmpls.InterfaceID(word(b, 0)), gmpls.InterfaceID(word(b, 1)), word(b, 2)&endsOneWay != 0}, word(b, 2), true
 }
 
 func nameOf(lsp *wire.LSP) string {
@@ -39,40 +40,8 @@ func nameOf(lsp *wire.LSP) string {
 	return text(name)
 }
 
-func identifiers(head, tail gmpls.RouterID, tunnel uint16) wire.TLV {
-	return wire.LSPIdentifiers{Sender: head.Addr(), TunnelID: tunnel, ExtendedTunnelID: head.Addr(), Endpoint: tail.Addr()}
-}
-
-// Report is one entry of a PCRpt (RFC 8231, section 6.1). One with a zero ID
-// ends the synchronisation.
-type Report struct {
-	// SRP, unless zero, is that of the order that this answers.
-	SRP        wire.SRPID
-	ID         wire.PLSPID
-	Name       string
-	Head, Tail gmpls.RouterID
-	Tunnel     uint16
-	State      wire.OperationalState
-	Ends
-	Route                               gmpls.Route
-	Sync, Removed, Delegated, Initiated bool
-	// Lightpath is set by ReadReport for an LSP that a PCE could route.
-	Lightpath bool
-}
-
-// Objects returns the report's entry.
-func (r Report) Objects() (objects wire.Objects) {
-	if r.SRP != 0 {
-		objects = append(objects, &wire.SRP{Header: mandatory, ID: r.SRP, Remove: r.Removed})
-	}
-	lsp := &wire.LSP{Header: mandatory, ID: r.ID, State: r.State, Sync: r.Sync, Remove: r.Removed, Delegate: r.Delegated, Created: r.Initiated}
-	if r.ID != 0 {
-		lsp.Administrative, lsp.TLVs = !r.Removed, wire.TLVs{identifiers(r.Head, r.Tail, r.Tunnel), wire.SymbolicName(r.Name), r.tlv()}
-	}
-	if objects = append(objects, lsp, explicit(r.Route)); r.State == wire.LSPUp {
-		objects = append(objects, &wire.RRO{Subobjects: record(r.Route)})
-	}
-	return objects
+func identifiers(head, tail gmpls.RouterID, tunnel, lsp uint16) wire.TLV {
+	return wire.LSPIdentifiers{Sender: head.Addr(), TunnelID: tunnel, LSPID: lsp, ExtendedTunnelID: head.Addr(), Endpoint: tail.Addr()}
 }
 
 func explicit(r gmpls.Route) *wire.ERO {
@@ -80,25 +49,6 @@ func explicit(r gmpls.Route) *wire.ERO {
 		return &wire.ERO{}
 	}
 	return &wire.ERO{Subobjects: AppendRoute(nil, r)}
-}
-
-// ReadReport reads an entry that has an LSP object.
-func ReadReport(objects wire.Objects) Report {
-	lsp := wire.Find[*wire.LSP](objects)
-	ids, _ := wire.FindTLV[wire.LSPIdentifiers](lsp.TLVs)
-	r := Report{
-		ID: lsp.ID, Name: nameOf(lsp), Head: gmpls.RouterIDFrom(ids.Sender), Tail: gmpls.RouterIDFrom(ids.Endpoint), Tunnel: ids.TunnelID,
-		State: lsp.State, Sync: lsp.Sync, Removed: lsp.Remove, Delegated: lsp.Delegate, Initiated: lsp.Created,
-	}
-	if srp := wire.Find[*wire.SRP](objects); srp != nil {
-		r.SRP = srp.ID
-	}
-	if ero := wire.Find[*wire.ERO](objects); ero != nil {
-		r.Route, _ = Route(ero.Subobjects) // another kind of LSP has no such route
-	}
-	r.Ends, r.Lightpath = endsOf(lsp)
-	r.Lightpath = r.Lightpath || len(r.Route.Hops) > 0
-	return r
 }
 
 // Action is what an order asks for.
@@ -109,11 +59,14 @@ const (
 	Create Action = iota
 	Delete
 	Move
+	// Adopt takes over an initiated LSP that is delegated to no PCE (RFC 8281, section 6).
+	Adopt
 )
 
 // Order is one entry of a PCInitiate or a PCUpd. From a PCE to a head end it
 // has a Route and, unless it creates, an ID. From an NMS to a PCE it has
-// neither: the LSP is known by Request.From and its Name.
+// neither: the LSP is known by Request.From and its Name. A Delete with no ID
+// and no Name is for all the LSPs that were initiated (RFC 8281, section 5.4).
 type Order struct {
 	Action Action
 	SRP    wire.SRPID
@@ -129,16 +82,19 @@ type Order struct {
 
 // Message returns the order by itself. The grid is needed only for forbidden channels.
 func (o Order) Message(grid gmpls.Grid) wire.Message {
-	lsp := &wire.LSP{Header: mandatory, ID: o.ID, Delegate: true, Administrative: o.Action != Delete, TLVs: wire.TLVs{wire.SymbolicName(o.Name)}}
+	lsp := &wire.LSP{Header: mandatory, ID: o.ID, Delegate: true, Administrative: o.Action != Delete}
+	if o.Name != "" {
+		lsp.TLVs = wire.TLVs{wire.SymbolicName(o.Name)}
+	}
 	objects := wire.Objects{&wire.SRP{Header: mandatory, ID: o.SRP, Remove: o.Action == Delete}, lsp}
 	if o.Action == Create {
-		lsp.TLVs = appendService(append(lsp.TLVs, o.tlv()), o.Service)
+		lsp.TLVs = appendService(append(lsp.TLVs, o.tlv(0)), o.Service)
 		return &wire.PCInitiate{Objects: appendConstraints(appendPriorities(append(objects, endPoints(grid, o.Request), explicit(o.Route)), o.Service, o.Request))}
 	}
 	if o.ID == 0 {
-		lsp.TLVs = append(lsp.TLVs, identifiers(o.Request.From, o.Request.To, 0))
+		lsp.TLVs = append(lsp.TLVs, identifiers(o.Request.From, o.Request.To, 0, 0))
 	}
-	if o.Action == Delete {
+	if o.Action != Move {
 		return &wire.PCInitiate{Objects: objects}
 	}
 	objects = appendConstraints(appendPriorities(append(objects, explicit(o.Route)), o.Service, o.Request))
@@ -159,11 +115,14 @@ func ReadOrder(g *ted.Graph, m wire.Message, objects wire.Objects) (o Order, _ *
 		return o, &wire.Error{Code: wire.CodeLSPMissing}
 	}
 	o.ID, o.Name, o.Service = lsp.ID, nameOf(lsp), serviceOf(objects)
-	o.Ends, _ = endsOf(lsp)
+	o.Ends, _, _ = endsOf(lsp)
 	if m.Type() == wire.TypePCUpd {
 		o.Action, o.Returned = Move, !lsp.Delegate
 	} else if srp.Remove {
 		o.Action = Delete
+	} else if o.ID != 0 && len(objects) == 2 {
+		o.Action = Adopt
+		return o, nil
 	}
 	switch {
 	case o.Action != Delete && ero == nil:
@@ -208,46 +167,4 @@ func ReadOrder(g *ted.Graph, m wire.Message, objects wire.Objects) (o Order, _ *
 		fault = &wire.Error{Code: wire.CodeInstantiationRefused, Reason: "the route does not join the END-POINTS"}
 	}
 	return o, fault
-}
-
-// Refusal returns the PCErr for an order, with the cause in words.
-func Refusal(srp wire.SRPID, code wire.Code, why *nodeapi.Error) *wire.PCErr {
-	const longest = 2000
-	m, object := &wire.PCErr{}, &wire.ErrorObject{Code: code}
-	if srp != 0 {
-		m.Objects = append(m.Objects, &wire.SRP{ID: srp})
-	}
-	if why != nil {
-		tlv := private(refusalTLV)
-		tlv.Value = append(tlv.Value, string(why.Cause)+" "+why.Message[:min(len(why.Message), longest)]...)
-		object.TLVs = wire.TLVs{tlv}
-	}
-	m.Objects = append(m.Objects, object)
-	return m
-}
-
-// ReadRefusal undoes Refusal. The SRP is zero for an error that is about no order.
-func ReadRefusal(m *wire.PCErr) (srp wire.SRPID, code wire.Code, why *nodeapi.Error) {
-	o, about := wire.Find[*wire.ErrorObject](m.Objects), wire.Find[*wire.SRP](m.Objects)
-	if o == nil || about == nil {
-		return 0, code, nil
-	}
-	words, _ := findPrivate(o.TLVs, refusalTLV, 0)
-	cause, message, _ := strings.Cut(text(words), " ")
-	return about.ID, o.Code, &nodeapi.Error{Cause: cmp.Or(nodeapi.Cause(cause), nodeapi.Refused), Message: cmp.Or(message, "PCEP error "+o.Code.String())}
-}
-
-// CodeOf returns the error code for a cause.
-func CodeOf(c nodeapi.Cause) wire.Code {
-	switch c {
-	case nodeapi.NameTaken:
-		return wire.CodeNameInUse
-	case nodeapi.NotFound:
-		return wire.CodeUnknownPLSP
-	case nodeapi.BadRequest, nodeapi.NoRoute:
-		return wire.CodeInstantiationRefused
-	case nodeapi.Unreachable, nodeapi.Refused:
-		return wire.CodeInstantiationInternal
-	}
-	return wire.CodeSignallingFailed
 }
