@@ -2,10 +2,12 @@ package main
 
 import (
 	"io"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/lightloom/lightloom/internal/cli"
+	"github.com/lightloom/lightloom/internal/importer"
 	"github.com/lightloom/lightloom/internal/labfile"
 )
 
@@ -14,9 +16,11 @@ func init() { commands = append(commands, importCommand) }
 func importCommand() *cobra.Command {
 	var channels int
 	cmd := &cobra.Command{
-		Use:     "import FILE",
-		Short:   "Check a topology, and print it as a lab file",
-		Example: "  lab import nsfnet --channels 40 > mine.yaml\n  lab import mine.yaml -o json",
+		Use:   "import FILE",
+		Short: "Check a topology, and print it as a lab file",
+		Long: "Check a topology, and print it as a lab file. What is assumed or dropped goes to standard error.\n" +
+			"The format is found from the content. Every command that takes a lab file also takes these:\n\n  " + strings.Join(importer.Formats(), "\n  "),
+		Example: "  lab import Geant2012.gml > geant.yaml\n  lab import nsfnet --channels 40 > mine.yaml\n  lab import mine.yaml -o json",
 		Args:    cobra.ExactArgs(1), ValidArgsFunction: completeFile,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			file, err := load(cmd, args[0])

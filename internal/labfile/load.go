@@ -11,14 +11,15 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/lightloom/lightloom/internal/importer"
 	"github.com/lightloom/lightloom/internal/suggest"
 	"github.com/lightloom/lightloom/internal/textfile"
 	"github.com/lightloom/lightloom/internal/yamlfile"
 	"github.com/lightloom/lightloom/labs"
 )
 
-// Load reads the lab file at a path or, where there is no such file, the
-// built-in lab of that name.
+// Load reads the lab file or other topology at a path or, where there is no
+// such file, the built-in lab of that name.
 func Load(pathOrName string) (*Lab, error) {
 	if info, err := os.Stat(pathOrName); err != nil || info.IsDir() {
 		name := strings.TrimSuffix(pathOrName, ".yaml")
@@ -30,11 +31,11 @@ func Load(pathOrName string) (*Lab, error) {
 			return nil, fmt.Errorf("%s: no such file, and no built-in lab of that name%s", pathOrName, hint)
 		}
 	}
-	file, err := textfile.Read(pathOrName)
+	file, err := textfile.ReadUpTo(pathOrName, importer.MaxSize)
 	if err != nil {
 		return nil, err
 	}
-	return Parse(file)
+	return Import(file)
 }
 
 // BuiltIn lists the names of the labs that are inside the program.
@@ -55,12 +56,16 @@ func Parse(file textfile.File) (*Lab, error) {
 	if err != nil {
 		return nil, err
 	}
-	base := filepath.Base(file.Name)
-	l.Version, l.Name = Version, cmp.Or(l.Name, strings.TrimSuffix(base, filepath.Ext(base)), "lab")
+	l.Version, l.Name = Version, cmp.Or(l.Name, nameOf(file))
 	if err := l.check(doc); err != nil {
 		return nil, err
 	}
 	return l, nil
+}
+
+func nameOf(file textfile.File) string {
+	base := filepath.Base(file.Name)
+	return cmp.Or(strings.TrimSuffix(base, filepath.Ext(base)), "lab")
 }
 
 // Validate checks a lab that a program has made or changed.
