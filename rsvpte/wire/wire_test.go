@@ -22,7 +22,7 @@ import (
 func everyObject() wire.Message {
 	label, link := gmpls.LambdaLabel(50*gmpls.GHz, -3), gmpls.LinkID{Router: 1, Interface: 2}
 	bucket := wire.TokenBucket{Rate: 1, Size: 2, Peak: 3, MinPolicedUnit: 4, MaxPacketSize: 5}
-	return wire.Path{Body: wire.Body{Flags: 1, SendTTL: 9, Objects: []wire.Object{
+	objects := []wire.Object{
 		wire.Session{Tail: 1, Call: 2, Tunnel: 3, Extended: 4}, wire.IPSession{Destination: 1, Protocol: 17, Flags: 1, Port: 5},
 		wire.Hop{Address: 1, Handle: 2}, wire.Hop{Address: 1, TLVs: []wire.TLV{wire.InterfaceIndex(link), wire.UnknownTLV{Type: 999, Value: []byte("odd")}}},
 		wire.TimeValues{Refresh: time.Second},
@@ -39,7 +39,13 @@ func everyObject() wire.Message {
 		wire.SessionAttribute{SetupPriority: 1, HoldingPriority: 2, Flags: 3, Name: "λ 1"},
 		wire.SessionAttribute{Affinities: &wire.Affinities{ExcludeAny: 1, IncludeAny: 2, IncludeAll: 3}, Name: strings.Repeat("x", 255)},
 		wire.Unknown{Class: 250, CType: 3, Data: []byte("kept")},
-	}}}
+		wire.LSPAttributes{MoreFlags: []byte("more"), TLVs: []wire.UnknownTLV{{Type: 9, Value: []byte("odd")}}},
+		wire.ExcludeRoute{wire.UnknownSubobject{Type: 0xa0, Data: []byte{0, 1}}},
+	}
+	for _, j := range judged {
+		objects = append(objects, j.object)
+	}
+	return wire.Path{Body: wire.Body{Flags: 1, SendTTL: 9, Objects: objects}}
 }
 
 func marshal(t testing.TB, m wire.Message) []byte {
@@ -84,7 +90,8 @@ func TestMarshalRefusesWhatDoesNotFit(t *testing.T) {
 	for _, o := range []wire.Object{
 		wire.SessionAttribute{Name: strings.Repeat("x", 256)}, wire.Label{}, wire.TimeValues{Refresh: -1},
 		wire.Unknown{Data: []byte{1}}, wire.Unknown{Data: make([]byte, 65528)}, wire.LabelSet{Action: wire.InclusiveRange},
-		wire.ExplicitRoute{wire.Prefix{Bits: 33}},
+		wire.ExplicitRoute{wire.Prefix{Bits: 33}}, wire.MessageID{Epoch: 1 << 24}, wire.Integrity{Key: 1 << 48}, wire.Protection{LSP: 0x40},
+		wire.ExplicitRoute{slices.Repeat(wire.ExplicitExclusion{wire.ExcludedSRLG{}}, 32)}, wire.ReverseLSP{wire.Label{}},
 	} {
 		if _, err := wire.Marshal(wire.Path{Body: wire.Body{Objects: []wire.Object{o}}}); err == nil {
 			t.Errorf("%T was encoded", o)
@@ -130,6 +137,8 @@ func fields(m wire.Message) map[string]string {
 			set("hello.source_instance", fmt.Sprintf("0x%08x", o.Source), "hello.destination_instance", fmt.Sprintf("0x%08x", o.Destination))
 		case wire.RestartCap:
 			set("restart_cap.restart_time", o.Restart.Milliseconds(), "restart_cap.recovery_time", o.Recovery.Milliseconds())
+		case wire.Capability:
+			set("unknown.data", fmt.Sprintf("%08x", uint32(o)))
 		case wire.Unknown:
 			if o.Class != wire.ClassAdSpec {
 				set("unknown.data", o) // a class that we should have decoded
@@ -182,6 +191,7 @@ func FuzzParse(f *testing.F) {
 		f.Add(marshal(f, wire.Resv{Body: wire.Body{NoChecksum: true, Objects: []wire.Object{o}}}))
 	}
 	f.Add(marshal(f, wire.UnknownMessage{Kind: 66, Data: []byte("data")}))
+	f.Add(marshal(f, wire.Bundle{Body: wire.Body{NoChecksum: true}, Messages: [][]byte{marshal(f, wire.Ack{})}}))
 	f.Fuzz(func(t *testing.T, b []byte) {
 		m, err := wire.Parse(b)
 		if _, ok := errors.AsType[*wire.Error](err); !ok && (err != nil || m == nil) {

@@ -8,9 +8,9 @@ import (
 )
 
 // watching returns a pair with one LSP, whose nodes watch each other.
-func watching(t tester, b Config) *pair {
+func watching(t tester, a, b Config) *pair {
 	t.Helper()
-	n := established(t, Config{}, b)
+	n := established(t, a, b)
 	n.a.Watch(n.now, routerB)
 	n.run(100 * ms)
 	n.b.Watch(n.now, routerA)
@@ -20,7 +20,7 @@ func watching(t tester, b Config) *pair {
 }
 
 func TestHellosGoOnlyWhileWatched(t *testing.T) {
-	n := watching(t, Config{})
+	n := watching(t, Config{}, Config{})
 	n.a.Watch(n.now, routerB)
 	n.a.Unwatch(routerB)
 	n.run(100 * time.Second)
@@ -43,7 +43,7 @@ func TestHellosGoOnlyWhileWatched(t *testing.T) {
 }
 
 func TestSilenceAndRestartTime(t *testing.T) {
-	n := watching(t, Config{RestartTime: 10 * time.Second})
+	n := watching(t, Config{}, Config{RestartTime: 10 * time.Second})
 	n.wire = cut
 	n.run(2 * time.Second)
 	n.expectEvents(n.a)
@@ -68,7 +68,7 @@ func TestSilenceAndRestartTime(t *testing.T) {
 
 func TestTearOutlivesAFailedControlChannel(t *testing.T) {
 	for _, both := range []bool{true, false} {
-		n := watching(t, Config{})
+		n := watching(t, Config{}, Config{})
 		if n.wire = cutFrom(routerA); both {
 			n.wire = cut
 		}
@@ -84,7 +84,7 @@ func TestTearOutlivesAFailedControlChannel(t *testing.T) {
 
 func TestProbeFindsARestart(t *testing.T) {
 	for _, recovery := range []time.Duration{0, time.Minute} {
-		n := watching(t, Config{RecoveryTime: recovery})
+		n := watching(t, Config{}, Config{RecoveryTime: recovery})
 		n.run(time.Second)
 		old := n.sent[0]
 		if old.Dst != routerA.Addr() {
@@ -107,7 +107,7 @@ func TestProbeFindsARestart(t *testing.T) {
 }
 
 func TestRestartWhileUnwatchedIsNoEvent(t *testing.T) {
-	n := watching(t, Config{})
+	n := watching(t, Config{}, Config{})
 	n.a.Unwatch(routerB)
 	n.b.Unwatch(routerA)
 	n.run(time.Minute)
