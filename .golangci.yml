@@ -43,7 +43,7 @@ linters:
           allow: [$gostd, github.com/lightloom/lightloom/gmpls, github.com/lightloom/lightloom/internal/timer, github.com/lightloom/lightloom/ospfte]
         rsvpte:
           list-mode: strict
-          files: ["${base-path}/rsvpte/*.go", "!$test"]
+          files: ["${base-path}/rsvpte/*.go", "${base-path}/rsvpte/internal/**", "!$test"]
           allow: [$gostd, github.com/lightloom/lightloom/gmpls, github.com/lightloom/lightloom/internal/timer, github.com/lightloom/lightloom/rsvpte]
         pcep:
           list-mode: strict
@@ -55,6 +55,7 @@ linters:
             - ${base-path}/lmp/*.go
             - ${base-path}/ospfte/*.go
             - ${base-path}/rsvpte/*.go
+            - ${base-path}/rsvpte/internal/**
             - ${base-path}/pcep/*.go
             - "**/internal/node/**"
             - "**/internal/ted/**"
@@ -81,7 +82,7 @@ linters:
     rules:
       - linters: [forbidigo]
         text: an engine is handed the time
-        path-except: ^((lmp|ospfte|rsvpte|pcep)/[^/]+|internal/(node|ted|route|sim)/.+)\.go$
+        path-except: ^((lmp|ospfte|rsvpte|pcep)/[^/]+|rsvpte/internal/.+|internal/(node|ted|route|sim)/.+)\.go$
 formatters:
   enable: [gofmt, goimports]
   settings:
