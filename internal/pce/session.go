@@ -17,7 +17,8 @@ import (
 )
 
 const (
-	readBuffer = 4 << 10
+	// A session reads into a small buffer until it has once filled that.
+	firstBuffer, readBuffer = 512, 4 << 10
 	// handshakeTimeout bounds a TLS handshake.
 	handshakeTimeout = 10 * time.Second
 	// farewell is how long a session that is stopped has for its last words.
@@ -59,7 +60,7 @@ func (s *session) stop() {
 
 func (s *session) run() {
 	defer func() { _ = s.conn.Close() }()
-	buffer, backlog := make([]byte, readBuffer), false
+	buffer, backlog := make([]byte, firstBuffer), false
 	now := time.Now()
 	s.engine.Connected(now)
 	for s.settle(now) {
@@ -84,7 +85,9 @@ func (s *session) run() {
 			s.turnStart = now
 		}
 		backlog = n == len(buffer)
-		s.engine.Receive(now, buffer[:n])
+		if s.engine.Receive(now, buffer[:n]); backlog && n < readBuffer {
+			buffer = make([]byte, readBuffer)
+		}
 		switch {
 		case err == nil:
 		case errors.Is(err, os.ErrDeadlineExceeded):
