@@ -35,7 +35,7 @@ func withPCE(t *testing.T, capabilities ...wire.TLV) (*daemon, func() string) {
 	d, up := &daemon{log: zap.NewNop(), waiting: map[node.Ticket]func(node.Reply){}}, make(chan bool, 2)
 	d.Node = must(node.New(time.Now(), node.Config{
 		OCC: config.OCC{Router: config.Router{RouterID: 1}}, Rand: rand.New(rand.NewPCG(1, 1)),
-		Records: []node.Record{{Request: nodeapi.Request{Name: "a", To: 2}}},
+		Records: []node.Record{{Request: nodeapi.Request{Name: "a", To: 2}, Initiated: true}},
 	}))
 	d.pce.client = must(pcc.New(pcc.Settings{Address: l.Addr().String(), Log: d.log, Head: 1, State: func(is bool) { up <- is }}))
 	conn := must(l.Accept())
@@ -132,7 +132,7 @@ func TestEachPathIsReportedAndRemoved(t *testing.T) {
 
 func TestOrdersThatAHeadEndRefuses(t *testing.T) {
 	d, next := withPCE(t, wire.StatefulUpdate|wire.StatefulInitiate)
-	d.pce.settings.Head, d.pce.settings.MaxInitiated = 1, 1
+	d.pce.settings.Head, d.pce.settings.MaxInitiated = 1, 2
 	expect(t, next, "PCRpt lsp=1 delegated=true", endOfSync)
 	create := func(name string) wire.Message {
 		return translate.Order{SRP: 1, Name: name, Request: route.Request{To: 2}}.Message(d.Grid())
@@ -141,11 +141,18 @@ func TestOrdersThatAHeadEndRefuses(t *testing.T) {
 	loose := &wire.ERO{Subobjects: []wire.Subobject{wire.NodeSubobject(2)}}
 	for m, want := range map[wire.Message]string{
 		create("a"): "PCErr srp=1 23/1", create("b"): "PCErr srp=1 23/1", create("c"): "PCErr srp=1 19/6",
-		translate.Order{Action: translate.Delete, SRP: 1}.Message(d.Grid()):                           "PCErr srp=1 19/3",
 		translate.Order{Action: translate.Adopt, SRP: 1, ID: 1}.Message(d.Grid()):                     "PCErr srp=1 19/8",
 		&wire.PCUpd{Objects: wire.Objects{&wire.SRP{ID: 1}, &wire.LSP{ID: 1, Delegate: true}, loose}}: "PCRpt srp=1 lsp=1 delegated=true error=4",
 	} {
 		d.obey(time.Now(), m)
 		expect(t, next, want)
 	}
+}
+
+func TestAnOrphanIsTakenOver(t *testing.T) {
+	d, next := withPCE(t, wire.StatefulUpdate|wire.StatefulInitiate)
+	d.obey(time.Now(), &wire.PCUpd{Objects: wire.Objects{&wire.SRP{ID: 1}, &wire.LSP{ID: 1}, &wire.ERO{}}})
+	d.obey(time.Now(), translate.Order{Action: translate.Delete, SRP: 2}.Message(d.Grid())) // which spares it
+	d.obey(time.Now(), translate.Order{Action: translate.Adopt, SRP: 3, ID: 1}.Message(d.Grid()))
+	expect(t, next, "PCRpt lsp=1 delegated=true", endOfSync, "PCRpt srp=1 lsp=1 delegated=false", "PCErr srp=2 19/3", "PCRpt srp=3 lsp=1 delegated=true")
 }

@@ -119,7 +119,8 @@ func (c *Client) submit(ctx context.Context, k *call) error {
 // dispatch hands the bundles that are full or due to a session.
 func (c *Client) dispatch() {
 	for len(c.waiting) > 0 && c.closed.Err() == nil && (c.cfg.PerRequest || c.current.ready()) {
-		if wait := time.Until(c.waiting[0].due); wait > 0 && len(c.waiting) < c.cfg.BundleCount {
+		// A request that a lost session has given back has had its wait.
+		if wait := time.Until(c.waiting[0].due); wait > 0 && c.waiting[0].sent == 0 && len(c.waiting) < c.cfg.BundleCount {
 			if c.bundle == nil {
 				c.bundle = time.AfterFunc(wait, c.bundleDue)
 			} else {

@@ -21,24 +21,37 @@ func TestTheStatefulPCE(t *testing.T) {
 	s.do("nms lsp delete b")
 	s.Fails(1, "no add/drop port at C", words("nms lsp create b --from B --to h2 --over pcep")...)
 	s.Fails(1, "no common channel", words("nms lsp create b --from A --to C --avoid B --channel 0 --over pcep")...)
-	s.Shows(words("nms lsp reroute a --through B"), "A > B > C on channel 0")
+	s.Shows(words("nms lsp reroute a --through B --over pcep"), "A > B > C on channel 0")
 	s.pings()
 	s.do("nms audit")
 
 	// The PCE learns the LSP again from its head end, and the head end from its store.
 	for _, daemon := range []string{"pce", "A"} {
 		s.do("lab stop --kill "+daemon, "lab start "+daemon)
-		s.Shows(words("nms lsp reroute a"), "A > C on channel 0")
-		s.Shows(words("nms lsp reroute a --through B"), "A > B > C on channel 0")
+		s.Shows(words("nms lsp reroute a --over pcep"), "A > C on channel 0")
+		s.Shows(words("nms lsp reroute a --through B --over pcep"), "A > B > C on channel 0")
 	}
 	s.pings()
-	s.do("nms lsp delete a", "nms audit", "lab down")
+	// The update fails, since the only route that is left has its channel taken.
+	s.create("b --from A --to C --avoid B --channel 3 --priority 4,2 --over pcep", "A C")
+	s.create("c --from A --to B", "A B")
+	s.Fails(1, "no common channel", words("nms lsp reroute a --avoid B --channel 3 --over pcep")...)
+	s.Shows(words("nms lsp show b"), "set-up 4, holding 2")
+	if out := s.do("nms lsp withdraw A"); out != "LSP \"a\" is deleted\nLSP \"b\" is deleted\n" {
+		t.Error(out)
+	}
+	s.Shows(words("nms lsp withdraw A"), "no LSP")
+	s.do("nms lsp delete c", "nms audit", "lab down")
 
 	c := judge.Capture{Path: filepath.Join(s.Dir, "run.pcapng")}
-	c.CleanWhere(t, "pcep and not tcp.analysis.flags and not tcp.checksum.ffff and not pcep.obj.endpoint.type == 5")
+	c.CleanWhere(t, "pcep and not tcp.analysis.flags and not tcp.checksum.ffff and not pcep.obj.endpoint.type == 5 and not pcep.object == 42")
 	values(t, c, "pcep.msg == 12", "ip.dst", "172.30.0.2", "172.30.1.1", "172.30.1.2")
 	values(t, c, "pcep.msg == 11", "ip.dst", "172.30.0.2", "172.30.1.1")
-	values(t, c, "pcep.msg == 10", "pcep.tlv.symbolic-path-name", "a", "b")
+	values(t, c, "pcep.msg == 10", "pcep.tlv.symbolic-path-name", "a", "b", "c")
+	values(t, c, "pcep.error.type == 23", "pcep.error.value", "1")
+	values(t, c, "pcep.msg == 10 and ip.src == 172.30.0.2 and pcep.obj.srp", "pcep.tlv.lsp-error-code", "8")
+	values(t, c, "pcep.msg == 10 and pcep.obj.lspa.setup_priority == 4", "pcep.obj.lspa.holding_priority", "2")
+	values(t, c, "pcep.msg == 12 and pcep.obj.srp.flags.remove == 1", "pcep.obj.lsp.plsp-id", "0")
 }
 
 func TestAlgorithmsAreChosenByName(t *testing.T) {

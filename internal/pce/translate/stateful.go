@@ -116,11 +116,12 @@ func ReadOrder(g *ted.Graph, m wire.Message, objects wire.Objects) (o Order, _ *
 	}
 	o.ID, o.Name, o.Service = lsp.ID, nameOf(lsp), serviceOf(objects)
 	o.Ends, _, _ = endsOf(lsp)
-	if m.Type() == wire.TypePCUpd {
+	switch {
+	case m.Type() == wire.TypePCUpd:
 		o.Action, o.Returned = Move, !lsp.Delegate
-	} else if srp.Remove {
+	case srp.Remove:
 		o.Action = Delete
-	} else if o.ID != 0 && len(objects) == 2 {
+	case o.ID != 0 && len(objects) == 2:
 		o.Action = Adopt
 		return o, nil
 	}
