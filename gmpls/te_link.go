@@ -41,7 +41,8 @@ type TELink struct {
 	MaxLSP        [Priorities]Bandwidth `json:"max_lsp_bps"`
 
 	// Free holds the channels that a new LSP can take in this direction.
-	Free ChannelSet `json:"free"`
+	Free        ChannelSet    `json:"free"`
+	Preemptable []Preemptable `json:"preemptable,omitempty"`
 	// Restricted, unless empty, holds the only channels that the port can ever
 	// carry (RFC 7579, section 2.2).
 	Restricted ChannelSet `json:"restricted_to,omitzero"`

@@ -136,7 +136,11 @@ func encodeLink(l gmpls.TELink, grid gmpls.Grid) *wire.Link {
 		if l.Switching != gmpls.SwitchingWSON {
 			w.Capabilities = append(w.Capabilities, wire.Capability{Switching: gmpls.SwitchingWSON, Encoding: gmpls.EncodingLambda, MaxLSP: l.MaxLSP})
 		}
-		w.Capabilities[len(w.Capabilities)-1].Available = []wire.PriorityLabels{{Priorities: wire.AllPriorities, Labels: wire.BitmapOf(grid, l.Free)}}
+		available := []wire.PriorityLabels{{Priorities: wire.AllPriorities, Labels: wire.BitmapOf(grid, l.Free)}}
+		for _, p := range l.Preemptable {
+			available = append(available, wire.PriorityLabels{Priorities: wire.AllPriorities << (gmpls.Priorities - 1 - min(p.Priority, gmpls.Priorities-1)), Labels: wire.BitmapOf(grid, p.Channels)})
+		}
+		w.Capabilities[len(w.Capabilities)-1].Available = available
 	}
 	if !l.Restricted.IsEmpty() {
 		w.Restrictions = []wire.Restriction{{

@@ -2,6 +2,7 @@ package ospfte
 
 import (
 	"cmp"
+	"math/bits"
 	"net/netip"
 	"slices"
 
@@ -138,6 +139,15 @@ func decodeLink(router gmpls.RouterID, w *wire.Link, grid gmpls.Grid) gmpls.TELi
 	}
 	for _, c := range w.Capabilities {
 		l.Free = l.Free.Union(freeChannels(c.Available, grid))
+		for _, s := range c.Available {
+			if s.Priorities == 0 || s.Labels.Excludes() || len(c.Available) == 1 {
+				continue
+			}
+			if held := s.Labels.Channels(grid).Minus(l.Free); !held.IsEmpty() {
+				lowest := gmpls.Priorities - 1 - bits.TrailingZeros8(uint8(s.Priorities))
+				l.Preemptable = append(l.Preemptable, gmpls.Preemptable{Priority: uint8(lowest), Channels: held})
+			}
+		}
 	}
 	restricted := false
 	for _, r := range w.Restrictions {

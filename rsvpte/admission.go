@@ -1,7 +1,7 @@
 package rsvpte
 
 import (
-	"errors"
+	"cmp"
 	"slices"
 	"time"
 
@@ -37,6 +37,11 @@ func (e *Engine) full() *refusal {
 // start admits an LSP that holds nothing yet, or fails it.
 func (e *Engine) start(now time.Time, l *lsp) {
 	if r := e.admit(now, l); r != nil {
+		// The head end of an open LSP knows no route, so it is told which link to keep off.
+		if remote, _ := l.path.dataLink(); l.path.open && r.Port == 0 {
+			_, arrival, _ := e.cfg.Resources.Facing(remote)
+			r.at(arrival.Port)
+		}
 		e.fail(now, l, r)
 	}
 }
@@ -50,15 +55,15 @@ func (e *Engine) admit(now time.Time, l *lsp) *refusal {
 		return r
 	}
 	in, out, r := e.chooseChannels(now, l, &p)
-	if r != nil {
+	if r != nil || l.state == StateRemoving {
 		return r
 	}
 	if e.crossed(now, l, &p) {
-		e.remove(l)
+		e.remove(now, l)
 		return nil
 	}
 	booked := false
-	if in != noChannel && out != noChannel {
+	if in != noChannel && out != noChannel || l.path.open {
 		if booked, r = e.book(l, &p, in, out); r != nil {
 			return r
 		}
@@ -75,12 +80,31 @@ func (e *Engine) admit(now time.Time, l *lsp) *refusal {
 	if l.role == Head && l.origin.firstPath.IsZero() {
 		l.origin.firstPath = now
 	}
+	if l.path.protection.Secondary {
+		e.secondaries = append(e.secondaries, l)
+	}
+	e.recognise(l)
+	e.watch(now, l)
+	e.askReturn(l)
+	if r := e.startReturn(now, l); r != nil {
+		return r
+	}
 	if l.role != Tail {
 		l.unanswered = now
 		e.sendPath(now, l)
 	}
 	e.advance(now, l)
 	return nil
+}
+
+// watch has Hellos go to an LSP's neighbours.
+func (e *Engine) watch(now time.Time, l *lsp) {
+	for _, neighbour := range [...]gmpls.RouterID{l.path.hop.Address, l.out.remote.Router} {
+		if neighbour != 0 {
+			e.hop.Watch(now, neighbour)
+			l.watching = append(l.watching, neighbour)
+		}
+	}
 }
 
 func (e *Engine) stopWaiting(l *lsp) {
@@ -111,10 +135,18 @@ func (e *Engine) plan(l *lsp) (p plan, r *refusal) {
 	if p.step, r = e.follow(l.path, p.in.ID); r != nil {
 		return p, r
 	}
-	if l.role != Tail {
-		if p.out, r = e.departure(p.step); r != nil {
+	if l.role != Tail && p.exit == 0 {
+		if r = e.steer(l, &p); r != nil {
 			return p, r
 		}
+	}
+	if l.role != Tail {
+		if p.out, r = e.departure(&p.step); r != nil {
+			return p, r
+		}
+	}
+	if r = e.checkExclusions(l.path, p.out); r != nil {
+		return p, r
 	}
 	if p.regenerate {
 		p.next = e.split(&p)
@@ -138,16 +170,20 @@ func (c *contents) dataLink() (port gmpls.LinkID, ok bool) {
 	return port, ok
 }
 
+const supportedProtection = wire.FullRerouting | wire.ReroutingWithoutExtraTraffic | wire.OnePlusOneUnidirectional
+
 // arrival finds the component on which a Path asks for a label (RFC 3477,
 // section 4.1, and RFC 3473, section 2.1.1).
 func (e *Engine) arrival(p *contents) (Link, *refusal) {
 	remote, named := p.dataLink()
 	link, component, known := e.cfg.Resources.Facing(remote)
 	switch {
-	case p.request.Encoding != gmpls.EncodingLambda:
-		return link, e.refuse(wire.UnsupportedEncoding, "LSP encoding %d is not lambda", p.request.Encoding)
-	case !p.request.Switching.IsLambda():
-		return link, e.refuse(wire.BadSwitchingType, "the node switches wavelengths, not %s", p.request.Switching)
+	case p.request.Encoding != gmpls.EncodingLambda && (p.request.Encoding != gmpls.EncodingFibre || !p.wholeFibre()):
+		return link, e.refuse(wire.UnsupportedEncoding, "LSP encoding %d is neither lambda nor, with fibre switching, fibre", p.request.Encoding)
+	case !p.request.Switching.IsLambda() && !p.wholeFibre():
+		return link, e.refuse(wire.BadSwitchingType, "the node switches wavelengths and fibres, not %s", p.request.Switching)
+	case p.protection.LSP&^supportedProtection != 0:
+		return link, e.refuse(wire.UnsupportedLSPProtection, "protection of type %#x is not supported", uint8(p.protection.LSP))
 	case !named:
 		return link, e.refuse(wire.UnknownInterfaceIndex, "the Path does not name one unnumbered data link")
 	case !known:
@@ -161,14 +197,14 @@ func (e *Engine) arrival(p *contents) (Link, *refusal) {
 	return link, nil
 }
 
-func (e *Engine) departure(s step) (Link, *refusal) {
+func (e *Engine) departure(s *step) (Link, *refusal) {
 	link, ok := e.cfg.Resources.Link(s.exit)
 	if !ok {
 		return link, e.refuse(wire.BadStrictNode, "the node has no link %d", s.exit).forNow()
 	}
 	if len(s.onward) > 0 {
 		if named, loose := names(s.onward[0], link.Remote.Router); loose && !named {
-			return link, e.refuse(wire.BadLooseNode, "loose hops are not supported")
+			s.onward = append(wire.ExplicitRoute{wire.Prefix{Address: link.Remote.Router, Bits: 32}}, s.onward...)
 		} else if !named {
 			return link, e.refuse(wire.BadStrictNode, "link %d leads to %s, which is not next on the route", s.exit, link.Remote.Router)
 		}
@@ -182,11 +218,15 @@ func (e *Engine) departure(s step) (Link, *refusal) {
 // constrain applies the Path's labels to a plan.
 func (e *Engine) constrain(p *plan, path *contents) *refusal {
 	grid := e.cfg.Grid
+	if path.wholeFibre() {
+		p.allowed, p.wanted, p.fixed = gmpls.Channels(0), 0, true
+		return nil
+	}
 	p.allowed, p.wanted = path.labels, noChannel
-	if c, ok := grid.Channel(path.suggested); ok {
+	if c, ok := grid.Channel(cmp.Or(path.recovery, path.suggested)); ok {
 		p.wanted = c
 	}
-	if !path.upstream.IsZero() {
+	if !path.upstream.IsZero() && !path.open {
 		c, ok := grid.Channel(path.upstream)
 		if !ok {
 			return e.refuse(wire.UnacceptableLabel, "the upstream label %s is not on the grid of %s", path.upstream, grid)
@@ -208,65 +248,4 @@ func (e *Engine) constrainByRoute(p *plan) *refusal {
 		p.allowed, p.wanted, p.fixed = p.allowed.Intersect(gmpls.Channels(c)), c, true
 	}
 	return nil
-}
-
-// book takes a plan's ports and channels, or reports false to wait for an
-// add/drop port or a regenerator.
-func (e *Engine) book(l *lsp, p *plan, arriving, leaving gmpls.Channel) (bool, *refusal) {
-	in, out, onward := side{channel: arriving}, side{channel: leaving}, p
-	if p.next != nil {
-		if l.regenerated = e.cfg.Resources.BookRegenerator(l.id); !l.regenerated {
-			return false, e.lackOfRegenerator()
-		}
-		onward = p.next
-	}
-	in.directions, out.directions = l.directions()
-	if l.role != Transit {
-		end, port := &out, p.exit
-		if l.role == Head {
-			end, port = &in, l.origin.ingress
-		}
-		var err error
-		if end.port, err = e.cfg.Resources.BookAddDrop(port, end.directions, l.id); err != nil {
-			return false, e.lackOfPort(port, err)
-		}
-	}
-	// An upstream label binds the next node to the channel booked here. Without
-	// one the label set must, or that node could connect a channel on which this
-	// one sends another client's traffic.
-	l.offered = gmpls.Channels(leaving)
-	if l.bidirectional() {
-		l.offered = e.usable(l, onward, e.booked)
-	}
-	for _, end := range [...]struct {
-		side *side
-		link *Link
-	}{{&in, &p.in}, {&out, &onward.out}} {
-		channel := end.side.channel
-		for _, c := range end.link.Components {
-			if !c.Dark && !c.Unavailable.Has(channel) && e.cfg.Resources.Book(c.Port, end.side.directions, channel, l.id) {
-				*end.side = side{end.link.ID, c.Port, end.link.Remote, c.RemotePort, end.side.directions, channel}
-				break
-			}
-		}
-	}
-	l.in, l.out = in, out
-	for _, s := range [...]side{in, out} {
-		if s.port == 0 {
-			return false, e.refuse(wire.LabelAllocationFailure, "channel %d could not be booked", s.channel)
-		}
-	}
-	return true, nil
-}
-
-// lackOfPort returns nil if the port is worth waiting for.
-func (e *Engine) lackOfPort(port gmpls.InterfaceID, err error) *refusal {
-	leaves := func(s side) bool { return s.link == 0 && s.port != 0 && (port == 0 || s.port == port) }
-	if !errors.Is(err, ErrNoSuchPort) && slices.ContainsFunc(e.removing, func(l *lsp) bool { return !l.stuck && (leaves(l.in) || leaves(l.out)) }) {
-		return nil
-	}
-	if port == 0 {
-		return e.refuse(wire.BandwidthUnavailable, "%v", err)
-	}
-	return e.refuse(wire.BandwidthUnavailable, "port %d: %v", port, err).at(port)
 }

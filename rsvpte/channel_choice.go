@@ -20,36 +20,45 @@ func (e *Engine) kept(port gmpls.InterfaceID, d Direction) gmpls.ChannelSet {
 		return e.kept(port, Incoming).Union(e.kept(port, Outgoing))
 	}
 	set := e.booked(port, d)
-	for _, l := range e.removing {
-		for _, s := range [...]*side{&l.in, &l.out} {
-			if !l.stuck && s.port == port && s.directions&d != 0 {
-				set = set.Without(s.channel)
-			}
+	for c := range set.All() {
+		if holder, _ := e.cfg.Resources.Holder(port, d, c); e.tunnels[holder.Key] != nil && !e.tunnels[holder.Key].stuck() && len(e.users(port, d, c)) == 0 {
+			set = set.Without(c)
 		}
 	}
 	return set
 }
 
-// freeOn returns the channels that some lit component has free. An end with no
-// link has all of them.
-func (e *Engine) freeOn(link *Link, d Direction, taken occupancy) gmpls.ChannelSet {
-	all := e.cfg.Grid.All()
-	if link.ID == 0 {
-		return all
+// freeAt returns the channels that an LSP could have on a component. A whole
+// fibre counts as channel 0.
+func (e *Engine) freeAt(l *lsp, c Component, at place, taken occupancy) gmpls.ChannelSet {
+	others := taken(c.Port, l.directionAt(at))
+	if !others.IsEmpty() {
+		others = others.Minus(e.shareable(l, c.Port, at))
 	}
-	var free gmpls.ChannelSet
+	switch {
+	case c.Dark || l.path.wholeFibre() && !others.IsEmpty():
+		return gmpls.ChannelSet{}
+	case l.path.wholeFibre():
+		return gmpls.Channels(0)
+	}
+	return e.cfg.Grid.All().Minus(c.Unavailable).Minus(others)
+}
+
+// freeOn returns the channels that some component has free. An end with no link
+// has all of them.
+func (e *Engine) freeOn(l *lsp, link *Link, at place, taken occupancy) (free gmpls.ChannelSet) {
+	if link.ID == 0 {
+		return e.cfg.Grid.All()
+	}
 	for _, c := range link.Components {
-		if !c.Dark {
-			free = free.Union(all.Minus(c.Unavailable).Minus(taken(c.Port, d)))
-		}
+		free = free.Union(e.freeAt(l, c, at, taken))
 	}
 	return free
 }
 
 // usable returns the channels on which the LSP could pass this node.
 func (e *Engine) usable(l *lsp, p *plan, taken occupancy) gmpls.ChannelSet {
-	in, out := l.directions()
-	return p.allowed.Intersect(e.freeOn(&p.in, in, taken)).Intersect(e.freeOn(&p.out, out, taken))
+	return p.allowed.Intersect(e.freeOn(l, &p.in, arrives, taken)).Intersect(e.freeOn(l, &p.out, leaves, taken))
 }
 
 // chooseChannel returns a channel that is free now, or noChannel to wait.
@@ -63,10 +72,17 @@ func (e *Engine) chooseChannel(now time.Time, l *lsp, p *plan) (gmpls.Channel, *
 		return noChannel, nil
 	}
 	if !p.fixed && !soon.IsEmpty() {
-		if c, ok := usable.Lowest(); ok {
-			return c, nil
+		// Secondary LSPs fill the grid from the top, where they meet and share.
+		c := noChannel
+		for c = range usable.All() {
+			if !l.path.protection.Secondary {
+				break
+			}
 		}
-		return noChannel, nil
+		return c, nil
+	}
+	if e.preempt(now, l, p) {
+		return e.chooseChannel(now, l, p)
 	}
 	var r *refusal
 	switch rival := e.rival(l, p); {
@@ -77,7 +93,7 @@ func (e *Engine) chooseChannel(now time.Time, l *lsp, p *plan) (gmpls.Channel, *
 			return noChannel, nil
 		}
 		r = e.lackOfChannel(l, p)
-	case rival.routeBooked:
+	case rival.routeBooked || rival.tunnel == l.tunnel:
 		r = e.lackOfChannel(l, p)
 	default:
 		// Two set-ups have crossed on the link, and the higher node id wins
@@ -89,7 +105,7 @@ func (e *Engine) chooseChannel(now time.Time, l *lsp, p *plan) (gmpls.Channel, *
 			return e.chooseChannel(now, l, p)
 		}
 	}
-	if !l.bidirectional() { // its label set held only the channel that was tried
+	if !l.bidirectional() && !l.path.wholeFibre() { // its label set held only the channel that was tried
 		p.allowed = e.cfg.Grid.All()
 	}
 	r.acceptable = e.usable(l, p, e.kept)
@@ -117,7 +133,7 @@ func (e *Engine) rival(l *lsp, p *plan) *lsp {
 	in, _ := l.directions()
 	for _, d := range [...]Direction{Incoming, Outgoing} {
 		if holder, ok := e.cfg.Resources.Holder(p.in.Components[0].Port, d, p.wanted); ok && in&d != 0 {
-			if rival := e.lsps[holder]; rival != nil && rival.state != StateWaiting && rival != l {
+			if rival := e.lsps[holder]; rival != nil && rival.state != StateWaiting && rival != l && !e.shareable(l, p.in.Components[0].Port, arrives).Has(p.wanted) {
 				return rival
 			}
 		}
@@ -144,15 +160,17 @@ func (e *Engine) awaitTear(now time.Time, l, rival *lsp) bool {
 
 // lackOfChannel picks the error by RFC 3473, sections 2.6.1 and 3.1.
 func (e *Engine) lackOfChannel(l *lsp, p *plan) *refusal {
+	if l.path.wholeFibre() {
+		return e.refuse(wire.LabelAllocationFailure, "a fibre of the route is in use")
+	}
 	if !p.fixed {
 		return e.refuse(wire.BadLabelSet, "none of the channels %s is free through the node", p.allowed)
 	}
 	if !p.allowed.Has(p.wanted) {
 		return e.refuse(wire.BadLabelSet, "channel %d is not in the label set", p.wanted)
 	}
-	in, _ := l.directions()
 	problem, link := wire.LabelAllocationFailure, p.out
-	if !e.freeOn(&p.in, in, e.kept).Has(p.wanted) {
+	if !e.freeOn(l, &p.in, arrives, e.kept).Has(p.wanted) {
 		problem, link = wire.UnacceptableLabel, p.in
 	}
 	if !l.bidirectional() {

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/rsvpte/wire"
 )
 
 // MaxHops is the most links that a route can have.
@@ -21,6 +22,8 @@ type Config struct {
 	Resources Resources
 	// Rand jitters refreshes and picks the first tunnel id.
 	Rand *rand.Rand
+	// Started tells this engine from an earlier one with the same random source.
+	Started time.Time
 
 	// Refresh is the period R of RFC 2205, section 3.7: 30 s.
 	Refresh time.Duration
@@ -35,6 +38,24 @@ type Config struct {
 	// MaxLSPs is the most LSPs that the node holds, in all roles: 16384. It
 	// cannot be above 65535.
 	MaxLSPs int
+
+	// Guide is needed for loose hops, and for secondary LSPs to share channels.
+	Guide Guide
+	// Hello is the period of Hellos to the neighbours that share an LSP: 1 s.
+	Hello time.Duration
+	// The neighbours keep this node's LSPs for RestartTime while it is silent, or
+	// for ever if that is zero, and for RecoveryTime once it is back: 60 s.
+	RestartTime, RecoveryTime time.Duration
+	// Plain does without the reliable delivery and summary refresh of RFC 2961.
+	Plain bool
+	// Secrets authenticate every message (RFC 2747). The first signs, and all verify.
+	Secrets []Secret
+}
+
+// Secret is a key for the INTEGRITY object.
+type Secret struct {
+	ID    wire.KeyID
+	Value []byte
 }
 
 func (c Config) withDefaults() (Config, error) {
@@ -42,6 +63,7 @@ func (c Config) withDefaults() (Config, error) {
 	c.Retry = cmp.Or(c.Retry, 25*time.Millisecond)
 	c.SetupTimeout = cmp.Or(c.SetupTimeout, 10*time.Second)
 	c.SlowDevice = cmp.Or(c.SlowDevice, 2*time.Millisecond)
+	c.RecoveryTime = cmp.Or(c.RecoveryTime, time.Minute)
 	c.MaxLSPs = cmp.Or(c.MaxLSPs, 16384)
 	switch {
 	case c.Router == 0:

@@ -10,7 +10,9 @@ import (
 // contents is a received message, with its objects sorted by what they are for.
 type contents struct {
 	message wire.Message
-	has     objectSet
+	// again marks one that the neighbour has sent before.
+	again bool
+	has   objectSet
 
 	session wire.Session
 	hop     wire.Hop
@@ -32,9 +34,18 @@ type contents struct {
 	// upstream is zero at the head end, which picks it during admission.
 	upstream      gmpls.Label
 	bidirectional bool
+	recovery      gmpls.Label
 
-	style wire.Style
-	flows []flow
+	terms
+	notify      gmpls.RouterID
+	association wire.Association
+	primary     wire.PrimaryPathRoute
+	excluded    wire.ExcludeRoute
+	reverse     wire.ReverseLSP
+
+	confirm gmpls.RouterID
+	style   wire.Style
+	flows   []flow
 }
 
 // flow is one flow descriptor (RFC 3209, section 3.2).
@@ -68,7 +79,13 @@ var required = [...]objectSet{
 	wire.TypeResvErr:  hasSession | hasHop | hasError | hasStyle,
 	wire.TypePathTear: hasSession | hasHop | hasSender,
 	wire.TypeResvTear: hasSession | hasHop | hasStyle | hasFlow,
+	wire.TypeResvConf: hasSession | hasError | hasStyle | hasFlow,
+	wire.TypeNotify:   hasSession | hasError,
+
+	wire.TypeRecoveryPath: hasSession | hasHop | hasSender | hasTSpec,
 }
+
+func (c *contents) wholeFibre() bool { return c.request.Switching == gmpls.SwitchingFibre }
 
 func (c *contents) complete() bool {
 	want := required[c.message.Type()]
@@ -114,9 +131,9 @@ func (e *Engine) read(m wire.Message) (*contents, *refusal) {
 		case wire.SenderTSpec:
 			c.tspec, c.has = o, c.has|hasTSpec
 		case wire.SuggestedLabel:
-			c.suggested = o.Value
+			c.suggested, c.open = o.Value, c.open || o.Value == wire.UnassignedLabel()
 		case wire.UpstreamLabel:
-			c.upstream, c.bidirectional = o.Value, true
+			c.upstream, c.bidirectional, c.open = o.Value, true, o.Unassigned()
 		case wire.Style:
 			c.style, c.has = o, c.has|hasStyle
 		case wire.FlowSpec:
@@ -136,6 +153,9 @@ func (e *Engine) read(m wire.Message) (*contents, *refusal) {
 				*record = o
 			}
 		default:
+			if c.readRecovery(object) {
+				continue
+			}
 			if r := e.readOther(c, object); r != nil {
 				return nil, r
 			}
@@ -143,6 +163,37 @@ func (e *Engine) read(m wire.Message) (*contents, *refusal) {
 	}
 	c.labels = set.channels()
 	return c, nil
+}
+
+// readRecovery reports whether an object is one of recovery or of control.
+func (c *contents) readRecovery(object wire.Object) bool {
+	switch o := object.(type) {
+	case wire.Protection:
+		c.protection = o
+	case wire.AdminStatus:
+		c.admin = o
+	case wire.ResvConfirm:
+		// A Resv answers an open Path if it asks for this and the Path was one.
+		c.confirm = o.Receiver
+	case wire.NotifyRequest:
+		c.notify = o.Node
+	case wire.RecoveryLabel:
+		c.recovery = o.Value
+	case wire.Association:
+		if c.association != (wire.Association{}) {
+			return false
+		}
+		c.association = o
+	case wire.PrimaryPathRoute:
+		c.primary = append(c.primary, o...)
+	case wire.ExcludeRoute:
+		c.excluded = append(c.excluded, o...)
+	case wire.ReverseLSP:
+		c.reverse = append(wire.ReverseLSP{}, o...)
+	default:
+		return false
+	}
+	return true
 }
 
 // readOther follows RFC 2205, section 3.10, for an object that the engine makes no use of.
@@ -156,7 +207,8 @@ func (e *Engine) readOther(c *contents, o wire.Object) *refusal {
 		c.forward = append(c.forward, o)
 	case wire.ClassSession, wire.ClassHop, wire.ClassTimeValues, wire.ClassErrorSpec, wire.ClassStyle,
 		wire.ClassFlowSpec, wire.ClassFilterSpec, wire.ClassSenderTemplate, wire.ClassSenderTSpec, wire.ClassLabel,
-		wire.ClassLabelRequest, wire.ClassExplicitRoute, wire.ClassRecordRoute, wire.ClassUpstreamLabel, wire.ClassLabelSet:
+		wire.ClassLabelRequest, wire.ClassExplicitRoute, wire.ClassRecordRoute, wire.ClassUpstreamLabel, wire.ClassLabelSet,
+		wire.ClassProtection, wire.ClassRecoveryLabel, wire.ClassPrimaryPathRoute:
 		return e.refuse(wire.ObjectProblem(wire.CodeUnknownCType, class, ctype), "this form of class %d, with C-Type %d, is not supported", class, ctype)
 	default:
 		switch class.IfUnknown() {

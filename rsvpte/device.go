@@ -14,7 +14,7 @@ type OperationID uint64
 type Action string
 
 // Actions. Both must be idempotent: a disconnect follows even a connect that
-// failed, and a connect is repeated after a restart.
+// failed. A connect to an output that has another input moves it in one step.
 const (
 	Connect    Action = "connect"
 	Disconnect Action = "disconnect"
@@ -29,80 +29,65 @@ type Operation struct {
 	CrossConnects []gmpls.CrossConnect
 }
 
-func (e *Engine) end(s side) gmpls.End {
-	if s.link == 0 {
+// awaited is an operation that has yet to be answered.
+type awaited struct {
+	Operation
+	tunnel *tunnel
+}
+
+func (e *Engine) end(l *lsp, s side) gmpls.End {
+	if s.link == 0 || l.path.wholeFibre() {
 		return gmpls.End{Port: s.port}
 	}
 	return gmpls.End{Port: s.port, Slot: e.cfg.Grid.Slot(s.channel)}
 }
 
-func (e *Engine) connect(l *lsp) {
-	in, out := e.end(l.in), e.end(l.out)
-	l.crossConnects = []gmpls.CrossConnect{{In: in, Out: out}, {In: out, Out: in}}
-	if !l.bidirectional() {
-		l.crossConnects = l.crossConnects[:1]
-	}
-	e.operate(l, Connect)
-}
-
-// operate starts an operation. The result of any earlier one no longer counts.
-func (e *Engine) operate(l *lsp, a Action) {
-	delete(e.operations, l.operation)
-	e.lastOperation++
-	l.operation = e.lastOperation
-	e.operations[l.operation] = l
-	e.out.Operations = append(e.out.Operations, Operation{l.operation, a, l.id.Key, l.crossConnects})
-}
-
-func (e *Engine) disconnect(l *lsp) {
-	l.state, l.backoff = StateRemoving, 0
-	if l.crossConnects == nil {
-		e.release(l)
+func (e *Engine) operate(t *tunnel, a Action, crossConnects []gmpls.CrossConnect) {
+	if len(crossConnects) == 0 {
 		return
 	}
-	e.removing = append(e.removing, l)
-	e.operate(l, Disconnect)
+	e.lastOperation++
+	t.pending++
+	op := Operation{e.lastOperation, a, t.key, crossConnects}
+	e.operations[op.ID], e.out.Operations = awaited{op, t}, append(e.out.Operations, op)
 }
 
-// Done takes the result of an operation. A failed connect fails its LSP. A failed
-// disconnect is repeated until it works, and its resources stay booked till then.
+// Done takes the result of an operation. A failed connect fails the LSPs that
+// were new. Any other failure is repeated until it works, and the resources of
+// an LSP that is being removed stay booked till then.
 func (e *Engine) Done(now time.Time, id OperationID, err error) {
-	l, ok := e.operations[id]
+	op, ok := e.operations[id]
 	if !ok {
 		return
 	}
 	delete(e.operations, id)
-	switch {
-	case l.state != StateRemoving && err == nil:
-		l.connected = true
-		e.advance(now, l)
-	case l.state != StateRemoving:
-		e.fail(now, l, e.refuse(deviceProblem, "cannot connect %s: %v", l.crossConnects[0], err))
-	case err == nil:
-		e.removing = slices.DeleteFunc(e.removing, func(r *lsp) bool { return r == l })
-		e.release(l)
-	default:
-		l.stuck, e.freed = true, true // those who wait for it should stop
-		e.arm(l, disconnectRetry, e.nextRetry(now, l))
+	if op.tunnel.pending--; err != nil {
+		e.failOperation(now, op, err)
 	}
+	e.proceed(now, op.tunnel)
 	e.wake(now)
 }
 
-func (e *Engine) release(l *lsp) {
-	for _, s := range [...]side{l.in, l.out} {
-		switch {
-		case s.link != 0:
-			e.cfg.Resources.Release(s.port, s.directions, s.channel, l.id)
-		case s.port != 0:
-			e.cfg.Resources.ReleaseAddDrop(s.port, s.directions, l.id)
+func (e *Engine) failOperation(now time.Time, op awaited, err error) {
+	t := op.tunnel
+	// What has been asked for again since, or undone, depends on that operation.
+	unsure := slices.DeleteFunc(slices.Clone(op.CrossConnects), func(x gmpls.CrossConnect) bool {
+		return slices.Contains(t.asked, x) != (op.Action == Connect)
+	})
+	if len(unsure) == 0 {
+		return
+	}
+	t.asked = slices.DeleteFunc(t.asked, func(x gmpls.CrossConnect) bool { return slices.Contains(unsure, x) })
+	t.maybe, t.retry = append(t.maybe, unsure...), now
+	for _, l := range slices.Clone(t.lsps) {
+		wished := func(w wish) bool { return slices.Contains(unsure, w.CrossConnect) }
+		if op.Action == Connect && l.live && !l.connected && slices.ContainsFunc(e.wishes(nil, l), wished) {
+			e.fail(now, l, e.refuse(deviceProblem, "cannot connect %s: %v", unsure[0], err))
 		}
 	}
-	if l.regenerated {
-		e.cfg.Resources.ReleaseRegenerator(l.id)
-	}
-	e.freed = true
-	if e.heads[l.id.Key] == l {
-		delete(e.heads, l.id.Key)
-		e.emit(Removed{l.id.Key, l.name()})
+	if !t.retry.IsZero() {
+		t.backoff = e.longer(t.backoff)
+		t.retry, e.freed = now.Add(t.backoff), true // those who wait for it should stop
+		e.scheduleTunnel(t)
 	}
 }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/internal/timer"
+	"github.com/lightloom/lightloom/rsvpte/internal/hop"
 	"github.com/lightloom/lightloom/rsvpte/wire"
 )
 
@@ -21,24 +22,32 @@ import (
 type Engine struct {
 	cfg Config
 
+	hop *hop.Layer
+
 	lsps     map[Owner]*lsp // all but those being removed
-	heads    map[Key]*lsp   // the latest attempt of each local request, until Removed
-	waiting  []*lsp         // in order of arrival
+	tunnels  map[Key]*tunnel
+	heads    map[leg]*lsp // the latest attempt of each local request, until Removed
+	opened   map[Key]bool
+	waiting  []*lsp // in order of arrival
 	removing []*lsp
-	freed    bool // whether the waiting are worth another try
-	departed departures
+	// secondaries are the LSPs that only book, and activated one that has just ceased to.
+	secondaries, activated []*lsp
+	inherited              inheritance
+	freed                  bool // whether the waiting are worth another try
+	departed               departures
 	// abandoned says until when a Path may have crossed one that was given up.
 	abandoned map[portChannel]time.Time
 
-	operations    map[OperationID]*lsp
+	operations    map[OperationID]awaited
 	lastOperation OperationID
 	numbered      bool
 	lastTunnel    wire.TunnelID
 	lastLSP       wire.LSPID
 
-	timers   timer.Queue[*lsp]
-	out      Output
-	counters Counters
+	timers       timer.Queue[*lsp]
+	tunnelTimers timer.Queue[*tunnel]
+	out          Output
+	counters     Counters
 }
 
 // Output is what the inputs since the last Flush have caused. It is the
@@ -58,19 +67,35 @@ func New(cfg Config) (*Engine, error) {
 	if err != nil {
 		return nil, fmt.Errorf("rsvpte: %w", err)
 	}
+	neighbours := hop.Config{Router: cfg.Router, Rand: cfg.Rand, Refresh: cfg.Refresh, Plain: cfg.Plain, Hello: cfg.Hello, RestartTime: cfg.RestartTime, RecoveryTime: cfg.RecoveryTime}
+	for _, s := range cfg.Secrets {
+		neighbours.Keys = append(neighbours.Keys, hop.Key{ID: s.ID, Secret: s.Value})
+	}
+	layer, err := hop.New(cfg.Started, neighbours)
+	if err != nil {
+		return nil, fmt.Errorf("rsvpte: %w", err)
+	}
 	return &Engine{
-		cfg: cfg, lsps: map[Owner]*lsp{}, heads: map[Key]*lsp{},
-		abandoned: map[portChannel]time.Time{}, operations: map[OperationID]*lsp{},
+		cfg: cfg, hop: layer, lsps: map[Owner]*lsp{}, tunnels: map[Key]*tunnel{}, heads: map[leg]*lsp{}, opened: map[Key]bool{},
+		inherited: inheritance{map[gmpls.End]gmpls.End{}, map[Owner]*contents{}},
+		abandoned: map[portChannel]time.Time{}, operations: map[OperationID]awaited{},
 	}, nil
 }
 
 // Receive takes an RSVP message.
 func (e *Engine) Receive(now time.Time, d gmpls.Datagram) {
-	m, err := wire.Parse(d.Payload)
-	if err != nil {
+	for _, received := range e.hop.Receive(now, d) {
+		e.receive(now, received)
+		e.wake(now)
+	}
+}
+
+func (e *Engine) receive(now time.Time, received hop.Received) {
+	m := received.Message
+	if received.Err != nil {
 		e.counters.Malformed++
-		if fault, ok := errors.AsType[*wire.Error](err); ok && fault.Problem != (wire.Problem{}) {
-			e.reject(m, e.refuse(fault.Problem, "%v", fault.Err))
+		if fault, ok := errors.AsType[*wire.Error](received.Err); ok && m != nil && fault.Problem != (wire.Problem{}) {
+			e.reject(now, m, e.refuse(fault.Problem, "%v", fault.Err))
 		}
 		return
 	}
@@ -84,13 +109,26 @@ func (e *Engine) Receive(now time.Time, d gmpls.Datagram) {
 	switch {
 	case r != nil:
 		e.counters.Dropped++
-		e.reject(m, r)
+		e.reject(now, m, r)
 	case !c.complete():
 		e.counters.Malformed++
-	case !handle(e, now, c):
-		e.counters.Dropped++
+	default:
+		if c.again = received.Refresh; !handle(e, now, c) {
+			e.counters.Dropped++
+			e.forgetUnused(c)
+		}
 	}
-	e.wake(now)
+}
+
+// forgetUnused keeps a message that made no state from being refreshed in summary.
+func (e *Engine) forgetUnused(c *contents) {
+	sender := c.sender
+	if len(c.flows) > 0 {
+		sender = wire.SenderTemplate(c.flows[0].filter)
+	}
+	if e.lsps[c.owner(sender)] == nil {
+		e.hop.Forget(c.session, sender)
+	}
 }
 
 // handlers report whether the message was of any use.
@@ -101,27 +139,51 @@ var handlers = map[wire.Type]func(*Engine, time.Time, *contents) bool{
 	wire.TypeResvErr:  (*Engine).receiveResvErr,
 	wire.TypePathTear: (*Engine).receivePathTear,
 	wire.TypeResvTear: (*Engine).receiveResvTear,
+	wire.TypeResvConf: (*Engine).receiveResvConf,
+	wire.TypeNotify:   (*Engine).receiveNotify,
+
+	wire.TypeRecoveryPath: (*Engine).receiveRecoveryPath,
 }
 
 // Flush hands over the output.
-func (e *Engine) Flush(time.Time) Output {
+func (e *Engine) Flush(now time.Time) Output {
+	for more := true; more; {
+		sent := e.hop.Flush(now)
+		e.out.Datagrams, more = append(e.out.Datagrams, sent.Datagrams...), len(sent.Events) > 0
+		for _, event := range sent.Events {
+			e.heard(now, event)
+		}
+	}
 	out := e.out
 	e.out = Output{}
 	return out
 }
 
-func (e *Engine) emit(event Event) { e.out.Events = append(e.out.Events, event) }
+// emit reports on an LSP that starts here, unless the engine itself asked for it.
+func (e *Engine) emit(l *lsp, event Event) {
+	if l.origin.forward == nil {
+		e.out.Events = append(e.out.Events, event)
+	}
+}
 
 func body(objects []wire.Object) wire.Body { return wire.Body{SendTTL: 64, Objects: objects} }
 
 // send addresses the neighbour itself (RFC 3473, section 10.2).
-func (e *Engine) send(to gmpls.RouterID, m wire.Message) {
-	const usual = 384
-	b, err := wire.Append(make([]byte, 0, usual), m)
+func (e *Engine) send(now time.Time, to gmpls.RouterID, m wire.Message) {
+	e.sent(m, e.hop.Send(now, to, m))
+}
+
+// refresh sends a message that the neighbour should have already.
+func (e *Engine) refresh(now time.Time, to gmpls.RouterID, m wire.Message) {
+	if !e.hop.Silent(to) { // RFC 3473, section 9.3
+		e.sent(m, e.hop.Refresh(now, to, m))
+	}
+}
+
+func (e *Engine) sent(m wire.Message, err error) {
 	if err != nil { // a neighbour's objects left no room for ours
 		e.counters.Dropped++
-		return
+	} else {
+		e.counters.Sent.count(m.Type())
 	}
-	e.counters.Sent.count(m.Type())
-	e.out.Datagrams = append(e.out.Datagrams, gmpls.Datagram{Src: e.cfg.Router.Addr(), Dst: to.Addr(), Payload: b})
 }

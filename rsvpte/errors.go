@@ -10,17 +10,20 @@ import (
 
 // fail ends an LSP for a cause found at this node, and tells both ways.
 func (e *Engine) fail(now time.Time, l *lsp, r *refusal) {
-	e.sendPathTear(l, nil)
+	e.sendPathTear(now, l, nil)
 	switch {
 	case l.role == Head:
+		if r.Cause == TimedOut {
+			e.purge(now, l)
+		}
 		e.giveUp(now, l, r)
 	case r.passing:
-		e.sendPathErr(l.path, r, 0)
-		e.remove(l)
+		e.sendPathErr(now, l.path, r, 0)
+		e.remove(now, l)
 	default:
-		e.sendPathErr(l.path, r, wire.PathStateRemoved)
+		e.sendPathErr(now, l.path, r, wire.PathStateRemoved)
 		e.depart(now, l, r)
-		e.remove(l)
+		e.remove(now, l)
 	}
 }
 
@@ -31,32 +34,34 @@ func (e *Engine) giveUp(now time.Time, l *lsp, r *refusal) {
 		return
 	}
 	if l.state == StateUp {
-		e.emit(Down{l.id.Key, l.name(), r.Failure})
+		e.emit(l, Down{l.id.Key, l.name(), r.Failure, l.origin.leg.Leg})
 	} else {
-		e.emit(Failed{l.id.Key, l.name(), r.Failure})
+		e.emit(l, Failed{l.id.Key, l.name(), r.Failure, l.origin.leg.Leg})
 	}
-	e.remove(l)
+	if e.remove(now, l); l.origin.forward != nil {
+		e.failForward(now, l.origin.forward, r)
+	}
 }
 
-func (e *Engine) sendPathErr(p *contents, r *refusal, flags wire.ErrorFlags) {
+func (e *Engine) sendPathErr(now time.Time, p *contents, r *refusal, flags wire.ErrorFlags) {
 	objects := []wire.Object{p.session, r.errorSpec(flags)}
 	for _, set := range labelSets(e.cfg.Grid, r.acceptable) {
 		objects = append(objects, wire.AcceptableLabelSet(set))
 	}
-	e.send(p.hop.Address, wire.PathErr{Body: body(append(objects, p.sender, p.tspec))})
+	e.send(now, p.hop.Address, wire.PathErr{Body: body(append(objects, p.sender, p.tspec))})
 }
 
-func (e *Engine) sendResvErr(c *contents, f flow, r *refusal) {
+func (e *Engine) sendResvErr(now time.Time, c *contents, f flow, r *refusal) {
 	objects := []wire.Object{c.session, e.replyHop(c.hop), r.errorSpec(0), c.style}
 	if f.spec != nil {
 		objects = append(objects, f.spec)
 	}
-	e.send(c.hop.Address, wire.ResvErr{Body: body(append(objects, f.filter))})
+	e.send(now, c.hop.Address, wire.ResvErr{Body: body(append(objects, f.filter))})
 }
 
 // reject answers a Path or a Resv that could not be read, with its own objects.
 // No state changes. Other messages get no answer, lest errors breed errors.
-func (e *Engine) reject(m wire.Message, r *refusal) {
+func (e *Engine) reject(now time.Time, m wire.Message, r *refusal) {
 	hop, ok := wire.Find[wire.Hop](m)
 	objects := pick(nil, m, wire.ClassSession)
 	if !ok || len(objects) != 1 {
@@ -65,10 +70,10 @@ func (e *Engine) reject(m wire.Message, r *refusal) {
 	switch m.Type() {
 	case wire.TypePath:
 		objects = pick(append(objects, r.errorSpec(0)), m, wire.ClassSenderTemplate, wire.ClassSenderTSpec)
-		e.send(hop.Address, wire.PathErr{Body: body(objects)})
+		e.send(now, hop.Address, wire.PathErr{Body: body(objects)})
 	case wire.TypeResv:
 		objects = pick(append(objects, e.replyHop(hop), r.errorSpec(0)), m, wire.ClassStyle, wire.ClassFlowSpec, wire.ClassFilterSpec)
-		e.send(hop.Address, wire.ResvErr{Body: body(objects)})
+		e.send(now, hop.Address, wire.ResvErr{Body: body(objects)})
 	}
 }
 
@@ -83,7 +88,7 @@ func (e *Engine) receivePathErr(now time.Time, c *contents) bool {
 		return true
 	}
 	if l.role != Head {
-		e.send(l.path.hop.Address, wire.PathErr{Body: body(l.relayedErr(c.message))})
+		e.send(now, l.path.hop.Address, wire.PathErr{Body: body(l.relayedErr(c.message))})
 	}
 	r := &refusal{Failure: failureOf(c.err), acceptable: c.labels}
 	switch removed := c.err.Flags&wire.PathStateRemoved != 0; {
@@ -94,24 +99,24 @@ func (e *Engine) receivePathErr(now time.Time, c *contents) bool {
 			r.acceptable = gmpls.ChannelSet{}
 		}
 		e.depart(now, l, r)
-		e.remove(l)
+		e.remove(now, l)
 	case problem.Code == wire.CodeNotify:
-		if l.role == Head && (problem == wire.LSPLocallyFailed || problem == wire.LSPRecovered) {
+		if problem == wire.LSPLocallyFailed || problem == wire.LSPRecovered {
 			e.noteLight(now, l, r.Failure)
 		}
-	case l.role == Head && l.state != StateUp:
+	case l.role == Head && l.state != StateUp && !l.recovered:
 		e.fail(now, l, r)
 	case c.err.Node == l.out.remote.Router && l.unanswered.IsZero():
 		// The next node has lost its state and cannot take it back yet.
 		l.unanswered = now
-		e.arm(l, pathRefresh, e.nextRetry(now, l))
+		e.armPath(now, l)
 	}
 	return true
 }
 
 // receiveResvErr passes the error on towards the tail. It changes no state
 // (RFC 2205, section 3.1.8): a node that cannot go on says so in a PathTear.
-func (e *Engine) receiveResvErr(_ time.Time, c *contents) bool {
+func (e *Engine) receiveResvErr(now time.Time, c *contents) bool {
 	if len(c.flows) == 0 {
 		return false
 	}
@@ -126,12 +131,10 @@ func (e *Engine) receiveResvErr(_ time.Time, c *contents) bool {
 				objects[i] = e.downstreamHop(l)
 			}
 		}
-		e.send(l.out.remote.Router, wire.ResvErr{Body: body(objects)})
+		e.send(now, l.out.remote.Router, wire.ResvErr{Body: body(objects)})
 	}
 	return true
 }
-
-func (l *lsp) comesFrom(hop gmpls.RouterID) bool { return l.role != Head && l.path.hop.Address == hop }
 
 // relayed returns a message's objects but for the unknown ones that go no further.
 func relayed(m wire.Message) []wire.Object {

@@ -5,10 +5,12 @@ import (
 	"time"
 
 	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/rsvpte/wire"
 )
 
 // Event is news of an LSP that starts at this node: Up, Failed, Down, Impaired,
-// Restored or Removed. The last event of every key that Setup returns is Removed.
+// Restored, Confirmed, Deselected or Removed. The last event of every Setup that
+// succeeds is Removed.
 type Event interface {
 	fmt.Stringer
 	event()
@@ -24,6 +26,8 @@ type Up struct {
 	IngressPort, EgressPort gmpls.InterfaceID
 	// Took is the time from the first Path to the head end's confirmed cross-connect.
 	Took time.Duration
+	Leg  Leg
+	LSP  wire.LSPID
 }
 
 // Failed says that a set-up has been given up, and is being rolled back.
@@ -31,6 +35,7 @@ type Failed struct {
 	Key     Key
 	Name    string
 	Failure Failure
+	Leg     Leg
 }
 
 // Down says that an LSP that was up has lost its state, and is being removed.
@@ -38,6 +43,7 @@ type Down struct {
 	Key     Key
 	Name    string
 	Failure Failure
+	Leg     Leg
 }
 
 // Impaired says that a fibre of an established LSP is dark. The LSP keeps its
@@ -46,12 +52,28 @@ type Impaired struct {
 	Key     Key
 	Name    string
 	Failure Failure
+	Leg     Leg
 }
 
 // Restored says that no fibre of an impaired LSP is dark any more.
 type Restored struct {
 	Key  Key
 	Name string
+	Leg  Leg
+}
+
+// Confirmed says that every node has acted on a Modify.
+type Confirmed struct {
+	Key  Key
+	Name string
+	Leg  Leg
+}
+
+// Deselected says that an end of a 1+1 pair has left the LSP for lack of light.
+type Deselected struct {
+	Key  Key
+	Name string
+	Leg  Leg
 }
 
 // Removed says that the LSP's local cross-connects are confirmed gone, and its
@@ -59,14 +81,17 @@ type Restored struct {
 type Removed struct {
 	Key  Key
 	Name string
+	Leg  Leg
 }
 
-func (Up) event()       {}
-func (Failed) event()   {}
-func (Down) event()     {}
-func (Impaired) event() {}
-func (Restored) event() {}
-func (Removed) event()  {}
+func (Up) event()         {}
+func (Failed) event()     {}
+func (Down) event()       {}
+func (Impaired) event()   {}
+func (Restored) event()   {}
+func (Confirmed) event()  {}
+func (Deselected) event() {}
+func (Removed) event()    {}
 
 func (e Up) String() string {
 	return fmt.Sprintf("LSP %q (%s) is up over %v after %s", e.Name, e.Key, e.Route.Routers(), e.Took)
@@ -86,3 +111,11 @@ func (e Impaired) String() string {
 
 func (e Restored) String() string { return fmt.Sprintf("LSP %q (%s) has light again", e.Name, e.Key) }
 func (e Removed) String() string  { return fmt.Sprintf("LSP %q (%s) is removed", e.Name, e.Key) }
+
+func (e Confirmed) String() string {
+	return fmt.Sprintf("LSP %q (%s) has its new part at every node", e.Name, e.Key)
+}
+
+func (e Deselected) String() string {
+	return fmt.Sprintf("LSP %q (%s) has lost a selector", e.Name, e.Key)
+}

@@ -16,7 +16,9 @@ type step struct {
 	// label is zero where the route names none.
 	label      gmpls.Label
 	regenerate bool
-	onward     wire.ExplicitRoute
+	// strict says, of a step with no exit, that the next node must be a neighbour.
+	strict bool
+	onward wire.ExplicitRoute
 }
 
 // names reports whether a subobject describes a node, and whether it is loose.
@@ -66,10 +68,18 @@ func (e *Engine) follow(p *contents, arrival gmpls.InterfaceID) (step, *refusal)
 		return s, e.refuse(wire.BadExplicitRoute, "a tail end does not regenerate")
 	case tail || s.exit != 0:
 		return s, nil
-	case len(s.onward) == 0:
+	case len(s.onward) == 0 && e.cfg.Guide == nil:
 		return s, e.refuse(wire.NoRoute, "the route ends before its tail end %s", p.session.Tail)
+	case len(s.onward) == 0:
+		return s, nil
+	}
+	_, loose = names(s.onward[0], 0)
+	_, excludes := s.onward[0].(wire.ExplicitExclusion)
+	switch s.strict = !loose && !excludes; {
+	case e.cfg.Guide != nil && (excludes || nodeOf(s.onward[0]) != 0):
+		return s, nil
 	case loose:
-		return s, e.refuse(wire.BadLooseNode, "loose hops are not supported")
+		return s, e.refuse(wire.BadLooseNode, "the node knows no way to the loose hop")
 	}
 	return s, e.refuse(wire.BadStrictNode, "the route does not say by which link to leave")
 }
@@ -123,6 +133,14 @@ func (e *Engine) takeLabels(s *step, bidirectional, loose bool) *refusal {
 	return nil
 }
 
+func explicitRoute(r gmpls.Route, bidirectional bool, egress gmpls.InterfaceID) wire.ExplicitRoute {
+	route := make(wire.ExplicitRoute, 0, 3*len(r.Hops)+2)
+	for _, hop := range r.Hops {
+		route = appendHop(route, hop, bidirectional, askRegenerator)
+	}
+	return appendTail(route, r.To, egress)
+}
+
 // appendHop appends a link, its labels and, if the hop has one, its regenerator.
 func appendHop(route []wire.Subobject, hop gmpls.Hop, bidirectional bool, regenerator wire.Subobject) []wire.Subobject {
 	route = append(route, wire.Unnumbered{Link: hop.Link})
@@ -140,7 +158,10 @@ func appendHop(route []wire.Subobject, hop gmpls.Hop, bidirectional bool, regene
 
 // appendTail appends the tail end and, unless it is zero, the egress port.
 func appendTail(route []wire.Subobject, tail gmpls.RouterID, port gmpls.InterfaceID) []wire.Subobject {
-	route = append(route, wire.Prefix{Address: tail, Bits: 32})
+	return appendEgress(append(route, wire.Prefix{Address: tail, Bits: 32}), tail, port)
+}
+
+func appendEgress(route []wire.Subobject, tail gmpls.RouterID, port gmpls.InterfaceID) []wire.Subobject {
 	if port != 0 {
 		route = append(route, wire.Unnumbered{Link: gmpls.LinkID{Router: tail, Interface: port}})
 	}

@@ -20,6 +20,8 @@ const (
 	BadRoute      Cause = "link down or bad route"
 	DeviceFailed  Cause = "device failed"
 	TimedOut      Cause = "timed out"
+	// Preempted has lost its channel to a stronger LSP, or to another shared backup.
+	Preempted Cause = "pre-empted"
 	// Refused is any other error, such as an unknown object or a limit.
 	Refused Cause = "refused"
 )
@@ -59,6 +61,8 @@ func causeOf(p wire.Problem) Cause {
 		return NoAddDropPort
 	case wire.NoRegenerator:
 		return NoRegenerator
+	case wire.FlowPreempted, wire.HardPreempted:
+		return Preempted
 	case wire.LSPLocallyFailed:
 		return BadRoute
 	}

@@ -1,43 +1,43 @@
 package rsvpte
 
 import (
-	"errors"
-	"fmt"
+	"cmp"
 	"slices"
 	"time"
-	"unicode/utf8"
 
 	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/rsvpte/wire"
 )
 
-// Request asks for an LSP from this node.
-type Request struct {
-	// Name is UTF-8 of at most 255 bytes.
-	Name string
-	// Route starts at this node. Its label changes only at a regenerator. A route
-	// without one may have zero labels, and if all are, the label set decides.
-	Route gmpls.Route
-	// IngressPort and EgressPort are add/drop ports. Zero leaves the choice to
-	// the node's Resources.
-	IngressPort, EgressPort gmpls.InterfaceID
-	Unidirectional          bool
-	// Resume, unless zero, is the LSP that this node had before it restarted. With
-	// the same route, the nodes downstream take its Path for a refresh.
-	Resume Owner
+// leg names a local request.
+type leg struct {
+	Key
+	Leg
 }
 
 // origin is what a head end keeps of a request, through all its attempts.
 type origin struct {
+	leg       leg
 	ingress   gmpls.InterfaceID
+	back      gmpls.Route
 	started   time.Time
 	firstPath time.Time
-	faults    []fault
+	// forward is set on a return LSP, which the engine itself has asked for.
+	forward *lsp
 }
 
-// lambdaRate is the bandwidth that a lightpath asks for, 10GigE-LAN in RFC 3471,
-// section 3.1.2. A transparent node makes no use of it.
-const lambdaRate = 10 * gmpls.Gbps
+// Open returns a key for the LSPs of one lightpath. No other gets it until Close.
+func (e *Engine) Open(now time.Time, tail gmpls.RouterID) Key {
+	key := e.newKey(now, tail)
+	e.Reopen(key)
+	return key
+}
+
+// Reopen takes back a key that Open gave before a restart.
+func (e *Engine) Reopen(key Key) { e.opened[key] = true }
+
+// Close gives up a key.
+func (e *Engine) Close(key Key) { delete(e.opened, key) }
 
 // Setup starts an LSP, which ends in an Up or a Failed event.
 //
@@ -51,105 +51,61 @@ func (e *Engine) Setup(now time.Time, r Request) (Key, error) {
 	if full := e.full(); full != nil {
 		return Key{}, full.Failure
 	}
-	route := make(wire.ExplicitRoute, 0, 3*len(r.Route.Hops)+2)
-	switching := gmpls.SwitchingLambda
-	for _, hop := range r.Route.Hops {
-		if route = appendHop(route, hop, !r.Unidirectional, askRegenerator); hop.Regenerated {
-			switching = gmpls.SwitchingWSON // RFC 7689, section 4
-		}
+	key := cmp.Or(r.Resume.Key, r.Tunnel)
+	if key == (Key{}) {
+		key = e.newKey(now, r.Route.To)
 	}
-	key, rate := e.newKey(now, r.Route.To), lambdaRate.BytesPerSecond()
-	if r.Resume != (Owner{}) {
-		key, e.lastLSP = r.Resume.Key, r.Resume.LSP-1
+	id := r.Resume
+	if id == (Owner{}) {
+		id = e.newLSP(now, key)
 	}
-	l := e.attempt(now, key, &origin{ingress: r.IngressPort, started: now}, contents{
-		has:           hasAttribute,
-		session:       Owner{Key: key}.session(),
-		route:         appendTail(route, r.Route.To, r.EgressPort),
-		request:       wire.LabelRequest{Encoding: gmpls.EncodingLambda, Switching: switching, Payload: wire.PayloadEthernet},
-		labels:        channels,
-		attribute:     wire.SessionAttribute{SetupPriority: gmpls.Priorities - 1, HoldingPriority: gmpls.Priorities - 1, Flags: wire.LabelRecordingDesired, Name: r.Name},
-		tspec:         wire.SenderTSpec{Rate: rate, Size: 1500, Peak: rate, MinPolicedUnit: 64, MaxPacketSize: 1500},
-		record:        wire.RecordRoute{},
-		bidirectional: !r.Unidirectional,
-	})
+	l := e.attempt(now, id, &origin{leg: leg{key, r.Leg}, ingress: r.IngressPort, back: r.Return, started: now}, e.pathOf(r, key, channels))
+	l.recovered = r.Resume != Owner{}
 	if refused := e.admit(now, l); refused != nil {
-		delete(e.heads, key)
-		e.remove(l)
+		delete(e.heads, l.origin.leg)
+		e.remove(now, l)
 		return Key{}, refused.Failure
 	}
+	e.wake(now)
 	return key, nil
 }
 
-// check returns the channels that a request allows on its first link.
-func (e *Engine) check(r Request) (gmpls.ChannelSet, error) {
-	channels, hops := e.cfg.Grid.All(), r.Route.Hops
-	switch {
-	case len(r.Name) > wire.MaxNameLength:
-		return channels, fmt.Errorf("an LSP's name has at most %d bytes, not %d", wire.MaxNameLength, len(r.Name))
-	case !utf8.ValidString(r.Name):
-		return channels, fmt.Errorf("the name %q is not UTF-8", r.Name)
-	case len(hops) == 0 || len(hops) > MaxHops:
-		return channels, fmt.Errorf("a route has 1 to %d hops, not %d", MaxHops, len(hops))
-	case hops[0].Link.Router != e.cfg.Router:
-		return channels, fmt.Errorf("the route starts at %s, not at this node, %s", hops[0].Link.Router, e.cfg.Router)
-	case hops[0].Regenerated:
-		return channels, errors.New("a head end does not regenerate")
-	case r.Route.To == 0:
-		return channels, errors.New("the route has no tail end")
-	case r.Resume != Owner{} && (r.Resume.Key.Head != e.cfg.Router || r.Resume.Key.Tail != r.Route.To || e.heads[r.Resume.Key] != nil):
-		return channels, fmt.Errorf("LSP %s has other ends, or is here already", r.Resume)
-	}
-	seen := map[gmpls.RouterID]bool{r.Route.To: true}
-	regenerates, stretch := slices.ContainsFunc(hops, regenerated), channels
-	for i, hop := range hops {
-		if seen[hop.Link.Router] {
-			return channels, fmt.Errorf("the route passes %s twice", hop.Link.Router)
-		}
-		seen[hop.Link.Router] = true
-		if hop.Label.IsZero() && regenerates {
-			return channels, fmt.Errorf("a route with a regenerator needs a label on link %s", hop.Link)
-		} else if hop.Label.IsZero() {
-			continue
-		}
-		c, ok := e.cfg.Grid.Channel(hop.Label)
-		if !ok {
-			return channels, fmt.Errorf("the label %s of link %s is not on the grid of %s", hop.Label, hop.Link, e.cfg.Grid)
-		}
-		if !stretch.Has(c) && !hop.Regenerated {
-			return channels, fmt.Errorf("the route changes to channel %d at %s, and no node converts wavelengths without a regenerator", c, hop.Link.Router)
-		}
-		if stretch = gmpls.Channels(c); i == 0 || !regenerates {
-			channels = stretch
-		}
-	}
-	return channels, nil
-}
-
-// newKey counts tunnel and LSP ids from a start that depends on the time too, so
+// number starts tunnel and LSP ids from a point that depends on the time too, so
 // that a restart with the same seed does not meet the ids of its own old LSPs.
-func (e *Engine) newKey(now time.Time, tail gmpls.RouterID) Key {
+func (e *Engine) number(now time.Time) {
 	if !e.numbered {
 		const golden = 0x9e3779b97f4a7c15
 		start := (e.cfg.Rand.Uint64() + uint64(now.UnixMicro())) * golden
 		e.lastTunnel, e.lastLSP, e.numbered = wire.TunnelID(start>>48), wire.LSPID(start>>32), true
 	}
-	for {
+}
+
+func (e *Engine) newKey(now time.Time, tail gmpls.RouterID) Key {
+	for e.number(now); ; {
 		e.lastTunnel++
 		key := Key{Head: e.cfg.Router, Tail: tail, Tunnel: e.lastTunnel, Extended: e.cfg.Router}
-		if key.Tunnel != 0 && e.heads[key] == nil {
+		if key.Tunnel != 0 && e.tunnels[key] == nil && !e.opened[key] {
 			return key
 		}
 	}
 }
 
+func (e *Engine) newLSP(now time.Time, key Key) Owner {
+	for e.number(now); ; {
+		if e.lastLSP++; e.lastLSP != 0 && e.lsps[Owner{key, e.lastLSP}] == nil {
+			return Owner{key, e.lastLSP}
+		}
+	}
+}
+
 // attempt makes a request's next LSP, which is yet to be admitted.
-func (e *Engine) attempt(now time.Time, key Key, o *origin, path contents) *lsp {
-	e.lastLSP = max(e.lastLSP+1, 1)
-	l := &lsp{id: Owner{key, e.lastLSP}, role: Head, born: now, path: &path, origin: o}
+func (e *Engine) attempt(now time.Time, id Owner, o *origin, path contents) *lsp {
+	l := &lsp{id: id, role: Head, born: now, path: &path, origin: o}
 	path.sender = l.id.sender()
 	l.due[setupLimit] = o.started.Add(e.cfg.SetupTimeout)
-	e.lsps[l.id], e.heads[key] = l, l
+	e.add(l)
+	e.heads[o.leg] = l
+	e.associate(now, l)
 	return l
 }
 
@@ -158,32 +114,70 @@ func (e *Engine) attempt(now time.Time, key Key, o *origin, path contents) *lsp 
 func (e *Engine) retry(now time.Time, l *lsp, r *refusal) bool {
 	path := *l.path
 	path.labels = path.labels.Intersect(r.acceptable).Without(l.out.channel)
-	if r.Cause != ChannelTaken || l.state != StateSettingUp || l.crossConnects != nil || path.labels.IsEmpty() {
+	if r.Cause != ChannelTaken || l.state != StateSettingUp || l.live || path.labels.IsEmpty() || path.open || l.origin.forward != nil {
 		return false
 	}
-	next := e.attempt(now, l.id.Key, l.origin, path)
-	e.remove(l)
+	next := e.attempt(now, e.newLSP(now, l.id.Key), l.origin, path)
+	e.remove(now, l)
 	e.start(now, next)
 	return true
 }
 
-// Teardown removes an LSP that starts here, in whatever state, and reports
-// whether there is one. A Removed event follows, or is already on its way.
-func (e *Engine) Teardown(now time.Time, key Key) bool {
-	l, ok := e.heads[key]
-	if ok && l.state != StateRemoving {
-		e.tear(now, l, nil)
+// Teardown removes at once, in whatever state, the LSPs of a key that start
+// here, and reports whether there are any. A Removed event follows for each, or
+// is already on its way.
+func (e *Engine) Teardown(now time.Time, key Key) (found bool) {
+	if t := e.tunnels[key]; t != nil {
+		for _, l := range slices.Clone(t.lsps) {
+			found = found || l.role == Head
+			if l.role == Head && l.state != StateRemoving {
+				e.tear(now, l, nil)
+			}
+		}
 		e.wake(now)
 	}
-	return ok
+	return found
+}
+
+// Release removes one LSP gracefully (RFC 3473, section 7.2.1): each node first
+// moves the traffic to another LSP of the tunnel, if there is one. A Removed
+// event follows, or is already on its way.
+func (e *Engine) Release(now time.Time, key Key, n Leg) {
+	switch l := e.heads[leg{key, n}]; {
+	case l == nil || l.state == StateRemoving || l.path.deleting():
+	case l.state != StateUp:
+		e.abandon(now, l)
+	default:
+		wait := 8 * e.cfg.Retry
+		if len(l.faults) == 0 && slices.ContainsFunc(l.tunnel.lsps, func(o *lsp) bool { return o != l && o.live && !o.path.deleting() }) {
+			wait = e.cfg.SetupTimeout / 4 // slow devices have selectors to move
+		}
+		l.due[deleteLimit] = now.Add(wait)
+		path := *l.path
+		path.admin |= wire.AdminDeleting | wire.AdminReflect
+		e.change(now, l, &path)
+	}
+	e.wake(now)
+}
+
+// abandon tears down an LSP whose PathTear may not get far.
+func (e *Engine) abandon(now time.Time, l *lsp) {
+	e.purge(now, l)
+	e.tear(now, l, nil)
 }
 
 func (e *Engine) reportUp(now time.Time, l *lsp) {
-	e.schedule(l)
-	e.emit(Up{
-		Key: l.id.Key, Name: l.name(), Route: e.recordedRoute(l),
+	if e.schedule(l); l.origin.forward != nil {
+		e.advance(now, l.origin.forward)
+		return
+	}
+	e.emit(l, Up{
+		Key: l.id.Key, Leg: l.origin.leg.Leg, LSP: l.id.LSP, Name: l.name(), Route: e.recordedRoute(l),
 		IngressPort: l.in.port, EgressPort: l.egress, Took: now.Sub(l.origin.firstPath),
 	})
+	if len(l.faults) > 0 {
+		e.emit(l, Impaired{l.id.Key, l.name(), l.faults[0].Failure, l.origin.leg.Leg})
+	}
 }
 
 // awaited says what a set-up is waiting for.
@@ -191,7 +185,7 @@ func (l *lsp) awaited() string {
 	switch {
 	case l.state == StateWaiting:
 		return "the device has not removed an earlier LSP's cross-connects"
-	case l.resv != nil:
+	case l.reserved():
 		return "the device has not confirmed the cross-connects"
 	case l.routeBooked:
 		return "a device downstream has not confirmed its cross-connects"

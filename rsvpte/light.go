@@ -17,7 +17,7 @@ type portLight struct {
 	due     time.Time
 }
 
-// fault is a dark port, as the head end knows it.
+// fault is a dark port, as a node upstream of it knows it.
 type fault struct {
 	Failure
 	// expires is zero for the head end's own port.
@@ -38,15 +38,17 @@ func (e *Engine) PortRestored(now time.Time, port gmpls.InterfaceID) { e.setLigh
 // are removed, since their light would reach other clients.
 func (e *Engine) PortMoved(now time.Time, port gmpls.InterfaceID) {
 	for _, l := range e.sorted(func(l *lsp) bool { return l.in.port == port || l.out.port == port }) {
-		e.fail(now, l, e.refuse(wire.BadStrictNode, "the fibre at port %d has been plugged in elsewhere", port).at(port))
+		if l.state != StateRemoving {
+			e.fail(now, l, e.refuse(wire.BadStrictNode, "the fibre at port %d has been plugged in elsewhere", port).at(port))
+		}
 	}
 	e.wake(now)
 }
 
 // Impairment returns why an LSP that starts here carries no light, if it does not.
 func (e *Engine) Impairment(key Key) (Failure, bool) {
-	if l := e.heads[key]; l != nil && l.state == StateUp && len(l.origin.faults) > 0 {
-		return l.origin.faults[0].Failure, true
+	if l := e.heads[leg{Key: key}]; l != nil && l.state == StateUp && len(l.faults) > 0 {
+		return l.faults[0].Failure, true
 	}
 	return Failure{}, false
 }
@@ -54,10 +56,13 @@ func (e *Engine) Impairment(key Key) (Failure, bool) {
 func (e *Engine) setLight(now time.Time, port gmpls.InterfaceID, dark bool) {
 	for _, l := range e.sorted(func(l *lsp) bool { return l.in.port == port || l.out.port == port }) {
 		for i, s := range [...]side{l.in, l.out} {
-			if s.link == 0 || s.port != port || l.light[i].dark == dark {
+			if l.state == StateRemoving || s.link == 0 || s.port != port || l.light[i].dark == dark {
 				continue
 			}
 			l.light[i] = portLight{dark: dark, due: now}
+			if !dark && i == int(leaves) && !l.unanswered.IsZero() { // the next node could not take it back in the dark
+				e.insist(now, l, s.remote.Router)
+			}
 			if l.role == Head {
 				e.noteLight(now, l, e.lightNotice(s, dark).Failure)
 			} else {
@@ -83,7 +88,12 @@ func (e *Engine) reportLight(now time.Time, l *lsp) {
 	for i, s := range [...]side{l.in, l.out} {
 		light := &l.light[i]
 		if !light.due.IsZero() && !light.due.After(now) {
-			e.sendPathErr(l.path, e.lightNotice(s, light.dark), 0)
+			// A Notify goes straight to the head end, and needs no node between.
+			notice := e.lightNotice(s, light.dark)
+			e.notify(now, l, notice)
+			if l.path.notify == 0 || light.notices == 1 || light.notices >= quickNotices {
+				e.sendPathErr(now, l.path, notice, 0)
+			}
 			switch light.notices++; {
 			case light.notices < quickNotices:
 				light.due = now.Add(e.cfg.Retry << (2 * (light.notices - 1)))
@@ -98,10 +108,21 @@ func (e *Engine) reportLight(now time.Time, l *lsp) {
 	e.arm(l, lightNotice, next)
 }
 
-// noteLight takes a notice at the head end.
+// repeatFaults tells a node upstream that may have restarted what is dark.
+func (e *Engine) repeatFaults(now time.Time, l *lsp) {
+	for at, light := range l.light {
+		if light.dark {
+			e.sendPathErr(now, l.path, e.lightNotice(*l.side(place(at)), true), 0)
+		}
+	}
+	for _, f := range l.faults {
+		e.sendPathErr(now, l.path, &refusal{Failure: f.Failure}, 0)
+	}
+}
+
+// noteLight takes a notice of a port here or downstream.
 func (e *Engine) noteLight(now time.Time, l *lsp, f Failure) {
-	o := l.origin
-	known := slices.IndexFunc(o.faults, func(k fault) bool { return k.Node == f.Node && k.Port == f.Port })
+	known := slices.IndexFunc(l.faults, func(k fault) bool { return k.Node == f.Node && k.Port == f.Port })
 	latest := fault{Failure: f}
 	if f.Node != e.cfg.Router {
 		latest.expires = now.Add(lifetime(e.cfg.Refresh))
@@ -109,14 +130,14 @@ func (e *Engine) noteLight(now time.Time, l *lsp, f Failure) {
 	switch {
 	case f.Problem == wire.LSPRecovered:
 		e.dropFaults(l, func(k fault) bool { return k.Node == f.Node && k.Port == f.Port })
-	case l.state != StateUp:
+	case l.state != StateUp && l.role == Head && !l.recovered:
 		e.fail(now, l, &refusal{Failure: f})
 		return
 	case known >= 0:
-		o.faults[known] = latest
-	case len(o.faults) < 2*MaxHops:
-		if o.faults = append(o.faults, latest); len(o.faults) == 1 {
-			e.emit(Impaired{l.id.Key, l.name(), f})
+		l.faults[known] = latest
+	case len(l.faults) < 2*MaxHops:
+		if l.faults = append(l.faults, latest); l.role == Head && l.state == StateUp && len(l.faults) == 1 {
+			e.emit(l, Impaired{l.id.Key, l.name(), f, l.origin.leg.Leg})
 		}
 	}
 	e.expireFaults(now, l)
@@ -125,15 +146,15 @@ func (e *Engine) noteLight(now time.Time, l *lsp, f Failure) {
 func (e *Engine) expireFaults(now time.Time, l *lsp) {
 	e.dropFaults(l, func(k fault) bool { return !k.expires.IsZero() && !k.expires.After(now) })
 	var next time.Time
-	for _, k := range l.origin.faults {
+	for _, k := range l.faults {
 		next = timer.Earliest(next, k.expires)
 	}
 	e.arm(l, faultExpiry, next)
 }
 
 func (e *Engine) dropFaults(l *lsp, gone func(fault) bool) {
-	had := len(l.origin.faults)
-	if l.origin.faults = slices.DeleteFunc(l.origin.faults, gone); had > 0 && len(l.origin.faults) == 0 {
-		e.emit(Restored{l.id.Key, l.name()})
+	had := len(l.faults)
+	if l.faults = slices.DeleteFunc(l.faults, gone); had > 0 && len(l.faults) == 0 && l.role == Head && l.state == StateUp {
+		e.emit(l, Restored{l.id.Key, l.name(), l.origin.leg.Leg})
 	}
 }

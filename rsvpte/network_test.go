@@ -60,6 +60,8 @@ type network struct {
 	nodes  []*node
 	spares int
 	limit  int
+	// modern nodes have Hellos and RFC 2961.
+	modern bool
 	agenda timer.Queue[*func()]
 	sent   []gmpls.Datagram
 	// transit returns a message's delay, or a negative one to lose it.
@@ -96,7 +98,7 @@ func (n *network) boot(i int) {
 	at := n.nodes[i]
 	at.book, err = ledger.New(ledger.Config{Grid: grid, Clients: []gmpls.InterfaceID{client, otherClient}, FirstSpare: firstSpare, Spares: n.spares, Regenerators: 2})
 	n.must(err)
-	at.Engine, err = rsvpte.New(rsvpte.Config{Router: routerID(i), Grid: grid, Resources: at.book, Rand: rand.New(rand.NewPCG(1, uint64(i))), MaxLSPs: n.limit})
+	at.Engine, err = rsvpte.New(rsvpte.Config{Router: routerID(i), Grid: grid, Resources: at.book, Rand: rand.New(rand.NewPCG(1, uint64(i))), MaxLSPs: n.limit, Started: n.now, Plain: !n.modern})
 	n.must(err)
 }
 
@@ -189,6 +191,9 @@ func (n *network) flush(i int) {
 	for _, d := range out.Datagrams {
 		m, err := wire.Parse(d.Payload)
 		n.must(err)
+		if m.Type() == wire.TypeHello && !n.modern {
+			continue
+		}
 		n.sent = append(n.sent, d)
 		if delay, to := n.transit(i, m), n.nodes[index(gmpls.RouterIDFrom(d.Dst))]; delay >= 0 {
 			n.at(n.now.Add(delay), func() {
@@ -275,8 +280,14 @@ func (n *network) flows(up rsvpte.Up, backwards bool) {
 func (n *network) clean() {
 	n.t.Helper()
 	for i, at := range n.nodes {
-		if !at.dead && (len(at.LSPs())+len(at.book.Bookings())+len(at.fabric) > 0 || at.book.Regenerators().Free != 2 || !at.Deadline().IsZero()) {
-			n.t.Fatalf("node %d keeps %+v, %v, %v and the deadline %s", i, at.LSPs(), at.book.Bookings(), at.fabric, at.Deadline())
+		if !at.dead && (len(at.LSPs())+len(at.book.Bookings())+len(at.fabric) > 0 || at.book.Regenerators().Free != 2) {
+			n.t.Fatalf("node %d keeps %+v, %v and %v", i, at.LSPs(), at.book.Bookings(), at.fabric)
+		}
+	}
+	n.run(5 * time.Minute) // for the Hellos to stop
+	for i, at := range n.nodes {
+		if !at.dead && !at.Deadline().IsZero() {
+			n.t.Fatalf("node %d keeps the deadline %s", i, at.Deadline())
 		}
 	}
 }

@@ -1,16 +1,16 @@
 package rsvpte
 
 import (
+	"reflect"
 	"time"
 
-	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/rsvpte/wire"
 )
 
 func (e *Engine) receivePath(now time.Time, p *contents) bool {
 	id := p.owner(p.sender)
 	if e.looped(p) {
-		e.sendPathErr(p, e.refuse(wire.RoutingLoop, "the route passes this node twice"), 0)
+		e.sendPathErr(now, p, e.refuse(wire.RoutingLoop, "the route passes this node twice"), 0)
 		return true
 	}
 	if l := e.lsps[id]; l != nil {
@@ -20,20 +20,23 @@ func (e *Engine) receivePath(now time.Time, p *contents) bool {
 		e.tear(now, l, nil)
 	} else if d, ok := e.departed.find(id); ok && d.covers(now, p) {
 		if d.refusal != nil {
-			e.sendPathErr(p, d.refusal, wire.PathStateRemoved)
+			e.sendPathErr(now, p, d.refusal, wire.PathStateRemoved)
 		}
 		return false
 	}
+	if p.deleting() { // there is nothing to delete here (RFC 3473, section 7.2.1)
+		return false
+	}
 	if r := e.full(); r != nil {
-		e.sendPathErr(p, r, wire.PathStateRemoved)
+		e.sendPathErr(now, p, r, wire.PathStateRemoved)
 		return true
 	}
-	l := &lsp{id: id, role: Transit, born: now, path: p}
+	l := &lsp{id: id, role: Transit, born: now, path: p, recovered: !p.recovery.IsZero()}
 	if id.Key.Tail == e.cfg.Router {
 		l.role = Tail
 	}
 	l.due[pathExpiry] = now.Add(lifetime(p.refresh))
-	e.lsps[id] = l
+	e.add(l)
 	e.start(now, l)
 	return true
 }
@@ -41,76 +44,144 @@ func (e *Engine) receivePath(now time.Time, p *contents) bool {
 // refreshPath reports false for a Path that moves the LSP to another link or
 // channel. It does not ask Resources, so a link may go dark under an LSP.
 func (e *Engine) refreshPath(now time.Time, l *lsp, p *contents) bool {
+	was := l.path
+	if p.idle() && !was.idle() || was.deleting() && !p.deleting() { // it has been overtaken
+		return true
+	}
 	if l.state != StateWaiting {
-		was, _ := l.path.dataLink()
-		is, _ := p.dataLink()
 		s, r := e.follow(p, l.in.link)
 		if r != nil {
-			e.sendPathErr(p, r, 0)
+			e.sendPathErr(now, p, r, 0)
 			return true
 		}
-		exit := l.out.link
-		if l.role == Tail {
-			exit = l.out.port
-		}
-		if is != was || p.upstream != l.path.upstream || s.exit != 0 && s.exit != exit {
+		if e.moves(l, p, s) {
 			return false
 		}
-		if s.regenerate != l.regenerated || s.regenerate && !s.label.IsZero() && s.label != e.cfg.Grid.Label(l.out.channel) {
-			return false
+		if s.exit != 0 && (len(s.onward) == 0 || nodeOf(s.onward[0]) == l.out.remote.Router) {
+			l.onward = s.onward
 		}
-		l.onward = s.onward
 	}
-	l.path = p
 	e.arm(l, pathExpiry, now.Add(lifetime(p.refresh)))
+	if p.terms != was.terms {
+		e.change(now, l, p)
+		return true
+	}
+	if l.path = p; p.again && !l.due[resvRefresh].IsZero() {
+		return true
+	}
+	if l.out.link != 0 && !reflect.DeepEqual(p.passed(nil), was.passed(nil)) { // RFC 2205, section 2.3
+		e.sendPath(now, l)
+	}
 	// The sender may have lost our answer, or all its state.
-	if l.state == StateUp {
+	if l.state == StateUp && !l.owed {
 		e.sendResv(now, l)
-	} else if l.announced {
-		e.announce(l)
+		e.repeatFaults(now, l)
+	} else if l.announced && l.state != StateUp {
+		e.announce(now, l)
 	}
 	return true
 }
 
+func (e *Engine) moves(l *lsp, p *contents, s step) bool {
+	was, _ := l.path.dataLink()
+	is, _ := p.dataLink()
+	exit, upstream := l.out.link, l.path.upstream
+	if l.role == Tail {
+		exit = l.out.port
+	}
+	if l.path.open && !p.open && l.bidirectional() {
+		upstream = e.label(l, l.in)
+	}
+	switch {
+	case is != was || p.upstream != upstream || s.exit != 0 && s.exit != exit || p.wholeFibre() != l.path.wholeFibre():
+		return true
+	case p.open:
+		return false
+	}
+	return l.out.channel == noChannel || s.regenerate != l.regenerated || s.regenerate && !s.label.IsZero() && s.label != e.label(l, l.out)
+}
+
+// passed appends the objects between the label set and the sender that go on as
+// they came, in the order of RFC 4872, section 17.
+func (c *contents) passed(objects []wire.Object) []wire.Object {
+	if c.has&hasAttribute != 0 {
+		objects = append(objects, c.attribute)
+	}
+	if c.notify != 0 {
+		objects = append(objects, wire.NotifyRequest{Node: c.notify})
+	}
+	if c.admin != 0 {
+		objects = append(objects, c.admin)
+	}
+	if c.association != (wire.Association{}) {
+		objects = append(objects, c.association)
+	}
+	if len(c.primary) > 0 {
+		objects = append(objects, c.primary)
+	}
+	if c.reverse != nil {
+		objects = append(objects, c.reverse)
+	}
+	return append(objects, c.forward...)
+}
+
 // sendPath sends a Path, and sets the time of the next: soon if a Resv is overdue.
 func (e *Engine) sendPath(now time.Time, l *lsp) {
-	p, label := l.path, e.cfg.Grid.Label(l.out.channel)
-	objects := append(make([]wire.Object, 0, 12+len(p.forward)), p.session, e.downstreamHop(l), wire.TimeValues{Refresh: e.cfg.Refresh})
+	e.send(now, l.out.remote.Router, e.path(l))
+	e.armPath(now, l)
+}
+
+func (e *Engine) armPath(now time.Time, l *lsp) {
+	if !l.unanswered.IsZero() && now.Sub(l.unanswered) < e.cfg.SetupTimeout {
+		l.backoff = e.longer(l.backoff)
+		e.arm(l, pathRefresh, now.Add(l.backoff))
+	} else {
+		e.arm(l, pathRefresh, e.nextRefresh(now))
+	}
+}
+
+func (e *Engine) path(l *lsp) wire.Path {
+	p, label := l.path, e.label(l, l.out)
+	objects := append(make([]wire.Object, 0, 16+len(p.forward)), p.session, e.downstreamHop(l), wire.TimeValues{Refresh: e.cfg.Refresh})
 	if route := l.routeOnward(); len(route) > 0 {
 		objects = append(objects, route)
 	}
-	objects = append(objects, p.request)
-	for _, set := range labelSets(e.cfg.Grid, l.offered) {
-		objects = append(objects, set)
+	if len(p.excluded) > 0 {
+		objects = append(objects, p.excluded)
 	}
-	if p.has&hasAttribute != 0 {
-		objects = append(objects, p.attribute)
+	if objects = append(objects, p.request); p.protection != (wire.Protection{}) {
+		objects = append(objects, p.protection)
 	}
-	objects = append(append(objects, p.forward...), p.sender, p.tspec)
-	if p.adspec != nil {
+	if !p.wholeFibre() {
+		for _, set := range labelSets(e.cfg.Grid, l.offered) {
+			objects = append(objects, set)
+		}
+	}
+	if objects = append(p.passed(objects), p.sender, p.tspec); p.adspec != nil {
 		objects = append(objects, p.adspec)
 	}
 	if p.record != nil {
 		objects = append(objects, e.record(l, p.record))
 	}
-	objects = append(objects, wire.SuggestedLabel{Value: label})
+	if p.open {
+		label = wire.UnassignedLabel()
+	}
+	if l.reminding {
+		objects = append(objects, wire.RecoveryLabel{Value: e.farLabel(l, l.out)})
+	} else if !p.open || !l.bidirectional() {
+		objects = append(objects, wire.SuggestedLabel{Value: label})
+	}
 	if l.bidirectional() {
 		objects = append(objects, wire.UpstreamLabel{Value: label})
 	}
-	e.send(l.out.remote.Router, wire.Path{Body: body(objects)})
-
-	if !l.unanswered.IsZero() && now.Sub(l.unanswered) < e.cfg.SetupTimeout {
-		e.arm(l, pathRefresh, e.nextRetry(now, l))
-	} else {
-		e.arm(l, pathRefresh, e.nextRefresh(now))
-	}
+	return wire.Path{Body: body(objects)}
 }
 
 // routeOnward adds the egress port that the tail chose, so that it takes the same
 // one if it has to recreate its state.
 func (l *lsp) routeOnward() wire.ExplicitRoute {
 	n := len(l.onward)
-	if l.egress == 0 || n == 0 || l.onward[n-1] != wire.Subobject(wire.Prefix{Address: l.id.Key.Tail, Bits: 32}) {
+	if l.egress == 0 || l.path.open || n == 0 || l.onward[n-1] != wire.Subobject(wire.Prefix{Address: l.id.Key.Tail, Bits: 32}) {
 		return l.onward
 	}
 	return appendTail(l.onward[:n-1:n-1], l.id.Key.Tail, l.egress)
@@ -128,13 +199,4 @@ func (e *Engine) downstreamHop(l *lsp) wire.Hop {
 func (e *Engine) replyHop(h wire.Hop) wire.Hop {
 	h.Address = e.cfg.Router
 	return h
-}
-
-// Resync refreshes at once, and until they are answered, the LSPs that leave
-// towards a neighbour. Call it when the neighbour may have restarted.
-func (e *Engine) Resync(now time.Time, neighbour gmpls.RouterID) {
-	for _, l := range e.sorted(func(l *lsp) bool { return l.out.link != 0 && l.out.remote.Router == neighbour }) {
-		l.unanswered, l.backoff = now, 0
-		e.sendPath(now, l)
-	}
 }

@@ -17,7 +17,7 @@ import (
 func TestNeverBookedTwiceAndNothingLeft(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		const size = 5
-		n := newRing(t, size, func(n *network) { n.spares = 2 })
+		n := newRing(t, size, func(n *network) { n.spares, n.modern = 2, rapid.Bool().Draw(t, "modern") })
 		random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
 		loss := rapid.SampledFrom([]float64{0, 0.05, 0.3}).Draw(t, "loss")
 		faults := rapid.SampledFrom([]float64{0, 0.05, 0.3}).Draw(t, "device errors")
@@ -89,13 +89,14 @@ func (n *network) audit() {
 		var used []ledgerEntry
 		pool := at.book.Regenerators()
 		for _, s := range at.LSPs() {
-			if s.Regenerated {
+			if s.Regenerated && !s.SharesRegenerator {
 				pool.Free++
 			}
 			for d, side := range map[rsvpte.Direction]rsvpte.Side{rsvpte.Incoming: s.In, rsvpte.Outgoing: s.Out} {
 				for _, one := range []rsvpte.Direction{rsvpte.Incoming, rsvpte.Outgoing} {
-					if side.Port != 0 && (one == d || s.Bidirectional) {
-						used = append(used, ledgerEntry{gmpls.End{Port: side.Port, Slot: side.Slot}, one, s.Key})
+					entry := ledgerEntry{gmpls.End{Port: side.Port, Slot: side.Slot}, one, s.Key}
+					if side.Port != 0 && (one == d || s.Bidirectional) && !slices.Contains(used, entry) { // a tunnel shares with itself
+						used = append(used, entry)
 					}
 				}
 			}

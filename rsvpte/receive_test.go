@@ -37,7 +37,7 @@ func (n *network) inject(m wire.Message) []wire.Message {
 	b, err := wire.Marshal(m)
 	n.must(err)
 	before := len(n.sent)
-	n.nodes[1].Receive(n.now, gmpls.Datagram{Payload: b})
+	n.nodes[1].Receive(n.now, gmpls.Datagram{Src: routerID(0).Addr(), Payload: b})
 	n.flush(1)
 	var answers []wire.Message
 	for _, d := range n.sent[before:] {
@@ -110,7 +110,7 @@ func TestMalformedMessagesAreCounted(t *testing.T) {
 	n := newRing(t, 3)
 	n.nodes[1].Receive(n.now, gmpls.Datagram{Payload: []byte("noise")})
 	equal(t, "answers", len(n.inject(path(without(firstPath(t, false), wire.ClassSenderTSpec)))), 0)
-	equal(t, "answers", len(n.inject(wire.Hello{})), 0)
+	equal(t, "answers", len(n.inject(wire.UnknownMessage{Kind: 99})), 0)
 	equal(t, "counters", n.nodes[1].Counters(), rsvpte.Counters{Malformed: 2, Dropped: 1, Received: rsvpte.MessageCounts{Path: 1, Other: 1}})
 }
 

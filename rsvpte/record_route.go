@@ -19,14 +19,14 @@ func (e *Engine) record(l *lsp, below wire.RecordRoute) wire.RecordRoute {
 		return appendTail(route, e.cfg.Router, l.out.port)
 	}
 	hop := e.ownHop(l)
-	if l.path.attribute.Flags&wire.LabelRecordingDesired == 0 {
+	if l.path.attribute.Flags&wire.LabelRecordingDesired == 0 || l.out.channel == noChannel {
 		hop.Label = gmpls.Label{}
 	}
 	return append(appendHop(route, hop, l.bidirectional(), recordRegenerator), below...)
 }
 
 func (e *Engine) ownHop(l *lsp) gmpls.Hop {
-	return gmpls.Hop{Link: gmpls.LinkID{Router: e.cfg.Router, Interface: l.out.link}, Label: e.cfg.Grid.Label(l.out.channel), Regenerated: l.regenerated}
+	return gmpls.Hop{Link: gmpls.LinkID{Router: e.cfg.Router, Interface: l.out.link}, Label: e.label(l, l.out), Regenerated: l.regenerated}
 }
 
 // looped follows RFC 3209, section 4.4.4.
@@ -46,13 +46,13 @@ func (e *Engine) isOn(record wire.RecordRoute) bool {
 func (e *Engine) recordedRoute(l *lsp) gmpls.Route {
 	route := gmpls.Route{To: l.id.Key.Tail}
 	own := e.ownHop(l)
-	add := func(record wire.RecordRoute, local gmpls.Channel) {
+	add := func(record wire.RecordRoute, local side) {
 		onHop := false
 		for _, s := range record {
 			switch s := s.(type) {
 			case wire.Unnumbered:
 				if onHop = s.Link.Router != route.To; onHop {
-					route.Hops = append(route.Hops, gmpls.Hop{Link: s.Link, Label: e.cfg.Grid.Label(local)})
+					route.Hops = append(route.Hops, gmpls.Hop{Link: s.Link, Label: e.label(l, local)})
 				}
 			case wire.HopLabel:
 				if onHop && !s.Upstream {
@@ -69,13 +69,13 @@ func (e *Engine) recordedRoute(l *lsp) gmpls.Route {
 			}
 		}
 	}
-	add(l.path.record, l.in.channel)
+	add(l.path.record, l.in)
 	slices.Reverse(route.Hops)
 	if l.role != Tail {
 		route.Hops = append(route.Hops, own)
 	}
 	if l.resv != nil {
-		add(l.resv.record, l.out.channel)
+		add(l.resv.record, l.out)
 	}
 	return route
 }

@@ -43,6 +43,9 @@ func (e *Engine) split(p *plan) *plan {
 
 // chooseChannels returns the channels of both sides, or noChannel for either to wait.
 func (e *Engine) chooseChannels(now time.Time, l *lsp, p *plan) (in, out gmpls.Channel, r *refusal) {
+	if l.path.open {
+		return e.narrow(l, p)
+	}
 	if p.next == nil {
 		in, r = e.chooseChannel(now, l, p)
 		return in, in, r
@@ -59,7 +62,7 @@ func (e *Engine) chooseChannels(now time.Time, l *lsp, p *plan) (in, out gmpls.C
 
 // lackOfRegenerator returns nil if one is worth waiting for.
 func (e *Engine) lackOfRegenerator() *refusal {
-	if slices.ContainsFunc(e.removing, func(l *lsp) bool { return l.regenerated && !l.stuck }) {
+	if slices.ContainsFunc(e.removing, func(l *lsp) bool { return l.holdsRegenerator && l.leaving() }) {
 		return nil
 	}
 	return e.refuse(wire.NoRegenerator, "none of the node's regenerators is free")

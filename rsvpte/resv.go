@@ -12,6 +12,9 @@ type reservation struct {
 	flow
 	style   wire.Style
 	forward []wire.Object
+	terms
+	// confirm is the receiver that wants a ResvConf.
+	confirm gmpls.RouterID
 }
 
 // fromDownstream returns the LSP of a flow, if the message comes from its next hop.
@@ -25,7 +28,7 @@ func (e *Engine) fromDownstream(c *contents, f flow) *lsp {
 
 func (e *Engine) receiveResv(now time.Time, c *contents) (used bool) {
 	if c.style != wire.FixedFilter && c.style != wire.SharedExplicit {
-		e.reject(c.message, e.refuse(wire.Problem{Code: wire.CodeUnknownStyle}, "an LSP is reserved in the FF or SE style"))
+		e.reject(now, c.message, e.refuse(wire.Problem{Code: wire.CodeUnknownStyle}, "an LSP is reserved in the FF or SE style"))
 		return false
 	}
 	for _, f := range c.flows {
@@ -36,7 +39,7 @@ func (e *Engine) receiveResv(now time.Time, c *contents) (used bool) {
 			e.reserve(now, l, c, f)
 			used = true
 		} else if l == nil {
-			e.answerStray(c, f)
+			e.answerStray(now, c, f)
 		}
 	}
 	return used
@@ -44,46 +47,80 @@ func (e *Engine) receiveResv(now time.Time, c *contents) (used bool) {
 
 // answerStray repeats a PathTear that seems to have been lost. For an LSP that it
 // has never heard of the node may have restarted, so it removes nothing.
-func (e *Engine) answerStray(c *contents, f flow) {
+func (e *Engine) answerStray(now time.Time, c *contents, f flow) {
 	sender := wire.SenderTemplate(f.filter)
 	id := c.owner(sender)
 	if _, ok := e.departed.find(id); ok && e.lsps[id] == nil {
-		e.send(c.hop.Address, wire.PathTear{Body: body([]wire.Object{c.session, e.replyHop(c.hop), sender})})
+		e.send(now, c.hop.Address, wire.PathTear{Body: body([]wire.Object{c.session, e.replyHop(c.hop), sender})})
 		return
 	}
-	e.sendResvErr(c, f, e.refuse(wire.Problem{Code: wire.CodeNoPathInformation}, "the node has sent no such Path"))
+	if len(e.inherited.feeds) == 0 { // RFC 3473, section 9.5.2
+		e.sendResvErr(now, c, f, e.refuse(wire.Problem{Code: wire.CodeNoPathInformation}, "the node has sent no such Path"))
+	}
 }
 
 func (e *Engine) reserve(now time.Time, l *lsp, c *contents, f flow) {
-	if channel, ok := e.cfg.Grid.Channel(f.label); !ok || channel != l.out.channel {
-		r := e.refuse(wire.UnacceptableLabel, "the label %s from %s cannot be used", f.label, l.out.remote.Router).at(l.out.port)
-		e.sendResvErr(c, f, r)
-		if l.resv == nil {
+	var r *refusal
+	if l.out.channel == noChannel {
+		r = e.assign(l, f.label)
+	} else if f.label != e.farLabel(l, l.out) {
+		r = e.refuse(wire.UnacceptableLabel, "the label %s from %s cannot be used", f.label, l.out.remote.Router)
+	}
+	if r != nil {
+		if e.sendResvErr(now, c, f, r.at(l.out.port)); l.resv == nil {
 			e.fail(now, l, r)
 		}
 		return
 	}
-	if l.resv == nil || !l.unanswered.IsZero() {
-		l.due[pathRefresh] = e.nextRefresh(now)
+	if l.role == Head && c.deleting() && c.admin&wire.AdminReflect != 0 { // RFC 3473, section 7.2.1
+		e.fail(now, l, e.deletedBy(l.id.Key.Tail))
+		return
+	}
+	latest := &reservation{f, c.style, c.forward, c.terms, c.confirm}
+	latest.open = l.path.open || c.confirm != 0 && l.resv != nil && l.resv.open
+	if was := l.resv; was != nil && (latest.idle() && !was.idle() || was.deleting() && !latest.deleting()) { // it has been overtaken
+		latest = was
 	}
 	if l.egress == 0 {
 		l.egress = egressPort(f.record, l.id.Key.Tail)
 	}
-	l.resv = &reservation{f, c.style, c.forward}
-	l.routeBooked, l.offered, l.unanswered, l.backoff = true, gmpls.Channels(l.out.channel), time.Time{}, 0
-	e.arm(l, resvExpiry, now.Add(lifetime(c.refresh)))
+	l.owed = l.owed || l.resv != nil && l.resv.terms != latest.terms && l.role == Transit
+	l.resv, l.offered, l.reminding = latest, gmpls.Channels(l.out.channel), false
+	if l.routeBooked = l.routeBooked || l.reserved(); !l.unanswered.IsZero() && l.path.echoedBy(latest.terms) {
+		l.due[pathRefresh], l.unanswered, l.backoff = e.nextRefresh(now), time.Time{}, 0
+	}
+	if e.arm(l, resvExpiry, now.Add(lifetime(c.refresh))); l.role == Head && latest.confirm != 0 && !c.again {
+		e.confirmResv(now, l)
+	}
 	e.advance(now, l)
 }
 
+func (e *Engine) deletedBy(node gmpls.RouterID) *refusal {
+	return &refusal{Failure: Failure{Cause: Refused, Node: node, Reason: "the node has asked for the LSP to be deleted"}}
+}
+
 func (e *Engine) sendResv(now time.Time, l *lsp) {
+	e.send(now, l.path.hop.Address, e.resv(l))
+	e.arm(l, resvRefresh, e.nextRefresh(now))
+}
+
+func (e *Engine) resv(l *lsp) wire.Resv {
 	r := l.reservation()
-	objects := append(make([]wire.Object, 0, 8+len(r.forward)), l.path.session, e.replyHop(l.path.hop), wire.TimeValues{Refresh: e.cfg.Refresh})
-	objects = append(append(objects, r.forward...), r.style, r.spec, r.filter, wire.Label{Value: e.cfg.Grid.Label(l.in.channel)})
+	objects := append(make([]wire.Object, 0, 10+len(r.forward)), l.path.session, e.replyHop(l.path.hop), wire.TimeValues{Refresh: e.cfg.Refresh})
+	if r.confirm != 0 {
+		objects = append(objects, wire.ResvConfirm{Receiver: r.confirm})
+	}
+	if r.protection != (wire.Protection{}) {
+		objects = append(objects, r.protection)
+	}
+	if r.admin != 0 {
+		objects = append(objects, r.admin)
+	}
+	objects = append(append(objects, r.forward...), r.style, r.spec, r.filter, wire.Label{Value: e.label(l, l.in)})
 	if l.path.record != nil && (l.role == Tail || r.record != nil) {
 		objects = append(objects, e.record(l, r.record))
 	}
-	e.send(l.path.hop.Address, wire.Resv{Body: body(objects)})
-	e.arm(l, resvRefresh, e.nextRefresh(now))
+	return wire.Resv{Body: body(objects)}
 }
 
 // reservation returns what goes upstream: the one from downstream, or the tail's own.
@@ -91,31 +128,34 @@ func (l *lsp) reservation() reservation {
 	if l.resv != nil {
 		return *l.resv
 	}
-	r := reservation{flow: flow{spec: wire.FlowSpec(l.path.tspec), filter: wire.FilterSpec(l.path.sender)}, style: wire.FixedFilter}
+	r := reservation{flow: flow{spec: wire.FlowSpec(l.path.tspec), filter: wire.FilterSpec(l.path.sender)}, style: wire.FixedFilter, terms: l.path.echo()}
 	if l.path.attribute.Flags&wire.SharedExplicitDesired != 0 {
 		r.style = wire.SharedExplicit
+	}
+	if r.open {
+		r.confirm = l.id.Key.Tail
 	}
 	return r
 }
 
 // announce tells the head end, ahead of a Resv that waits for a slow device, that
 // it is safe to connect. All devices of the route then work at the same time.
-func (e *Engine) announce(l *lsp) {
+func (e *Engine) announce(now time.Time, l *lsp) {
 	l.announced, l.due[slowDevice] = true, time.Time{}
 	p := l.path
-	e.send(p.hop.Address, wire.PathErr{Body: body([]wire.Object{
+	e.send(now, p.hop.Address, wire.PathErr{Body: body([]wire.Object{
 		p.session, wire.ErrorSpec{Node: e.cfg.Router, Problem: wire.RouteBooked},
-		p.sender, p.tspec, wire.SuggestedLabel{Value: e.cfg.Grid.Label(l.in.channel)},
+		p.sender, p.tspec, wire.SuggestedLabel{Value: e.label(l, l.in)},
 	})})
 }
 
 func (e *Engine) receiveAnnouncement(now time.Time, l *lsp, c *contents) {
-	if l.state != StateSettingUp || l.announced || c.suggested != e.cfg.Grid.Label(l.out.channel) {
+	if l.state != StateSettingUp || l.announced || l.path.idle() || c.suggested != e.farLabel(l, l.out) {
 		return
 	}
 	l.routeBooked = true
 	if l.role != Head {
-		e.announce(l)
+		e.announce(now, l)
 	}
 	e.advance(now, l)
 }

@@ -29,6 +29,13 @@ type Status struct {
 	CrossConnects []gmpls.CrossConnect `json:"cross_connects"`
 	// Faults are the dark ports: at the head end all, elsewhere the node's own.
 	Faults []Failure `json:"faults,omitempty"`
+	// Joins are the cross-connects that the LSP would have if it were the only one
+	// of its tunnel, and not secondary.
+	Joins []gmpls.CrossConnect `json:"joins,omitempty"`
+	// SharesRegenerator says that another LSP of the tunnel holds it.
+	SharesRegenerator bool `json:"shares_regenerator,omitempty"`
+	// Returning marks the LSP that a tail has set up back to its head end.
+	Returning bool `json:"returning,omitempty"`
 }
 
 // Side is where an LSP enters or leaves a node. An add/drop port has only Port.
@@ -61,8 +68,11 @@ func (e *Engine) LSPs() []Status {
 }
 
 // LSP returns the LSP that starts here under a key.
-func (e *Engine) LSP(key Key) (Status, bool) {
-	l, ok := e.heads[key]
+func (e *Engine) LSP(key Key) (Status, bool) { return e.Leg(key, 0) }
+
+// Leg returns one of the LSPs that start here under a key.
+func (e *Engine) Leg(key Key, n Leg) (Status, bool) {
+	l, ok := e.heads[leg{key, n}]
 	if !ok {
 		return Status{}, false
 	}
@@ -72,12 +82,19 @@ func (e *Engine) LSP(key Key) (Status, bool) {
 func (e *Engine) status(l *lsp) Status {
 	s := Status{
 		Key: l.id.Key, LSP: l.id.LSP, Name: l.name(), Role: l.role, State: l.state, Bidirectional: l.bidirectional(),
-		Channel: noChannel, Route: []RecordedHop{}, CrossConnects: append([]gmpls.CrossConnect{}, l.crossConnects...),
+		Channel: noChannel, Route: []RecordedHop{}, CrossConnects: []gmpls.CrossConnect{}, Returning: l.path.returning(),
 	}
-	if l.state == StateWaiting {
+	if l.out.port == 0 || l.out.channel == noChannel {
 		return s
 	}
-	s.Channel, s.Regenerated, s.In, s.Out = l.out.channel, l.regenerated, e.sideStatus(l.in), e.sideStatus(l.out)
+	for _, w := range e.wishes(nil, l) {
+		s.Joins = append(s.Joins, w.CrossConnect)
+		if l.live && slices.Contains(l.tunnel.asked, w.CrossConnect) || l.state == StateRemoving {
+			s.CrossConnects = append(s.CrossConnects, w.CrossConnect)
+		}
+	}
+	s.SharesRegenerator = l.regenerated && !l.holdsRegenerator
+	s.Channel, s.Regenerated, s.In, s.Out = l.out.channel, l.regenerated, e.sideStatus(l, l.in), e.sideStatus(l, l.out)
 	for _, hop := range e.recordedRoute(l).Hops {
 		c, ok := e.cfg.Grid.Channel(hop.Label)
 		if !ok {
@@ -86,7 +103,7 @@ func (e *Engine) status(l *lsp) Status {
 		s.Route = append(s.Route, RecordedHop{hop.Link, c, hop.Regenerated})
 	}
 	if l.origin != nil {
-		for _, f := range l.origin.faults {
+		for _, f := range l.faults {
 			s.Faults = append(s.Faults, f.Failure)
 		}
 		return s
@@ -99,9 +116,9 @@ func (e *Engine) status(l *lsp) Status {
 	return s
 }
 
-func (e *Engine) sideStatus(s side) Side {
+func (e *Engine) sideStatus(l *lsp, s side) Side {
 	if s.link == 0 {
 		return Side{Port: s.port}
 	}
-	return Side{s.link, s.port, s.remote.Router, e.cfg.Grid.Slot(s.channel), e.cfg.Grid.Label(s.channel)}
+	return Side{s.link, s.port, s.remote.Router, e.end(l, s).Slot, e.label(l, s)}
 }

@@ -23,22 +23,26 @@ func (e *Engine) receivePathTear(now time.Time, c *contents) bool {
 
 // tear removes an LSP here and downstream.
 func (e *Engine) tear(now time.Time, l *lsp, forward []wire.Object) {
-	e.sendPathTear(l, forward)
+	e.sendPathTear(now, l, forward)
 	e.depart(now, l, nil)
-	e.remove(l)
+	e.remove(now, l)
 }
 
 func (e *Engine) expirePath(now time.Time, l *lsp) {
+	if l.state == StateUp && e.hop.Silent(l.path.hop.Address) { // RFC 3473, section 9.3
+		e.arm(l, pathExpiry, now.Add(lifetime(l.path.refresh)))
+		return
+	}
 	if l.state == StateUp {
-		e.sendResvTear(l, nil)
+		e.sendResvTear(now, l, nil)
 	}
 	e.tear(now, l, nil)
 }
 
-func (e *Engine) sendPathTear(l *lsp, forward []wire.Object) {
+func (e *Engine) sendPathTear(now time.Time, l *lsp, forward []wire.Object) {
 	if l.out.link != 0 {
 		objects := append([]wire.Object{l.path.session, e.downstreamHop(l)}, forward...)
-		e.send(l.out.remote.Router, wire.PathTear{Body: body(append(objects, l.path.sender, l.path.tspec))})
+		e.send(now, l.out.remote.Router, wire.PathTear{Body: body(append(objects, l.path.sender, l.path.tspec))})
 	}
 }
 
@@ -52,6 +56,14 @@ func (e *Engine) receiveResvTear(now time.Time, c *contents) (used bool) {
 	return used
 }
 
+func (e *Engine) expireResv(now time.Time, l *lsp) {
+	if next := l.out.remote.Router; l.state == StateUp && e.hop.Silent(next) {
+		e.arm(l, resvExpiry, now.Add(lifetime(e.cfg.Refresh)))
+	} else {
+		e.loseResv(now, l, e.timedOut("%s has stopped refreshing the reservation", next), nil)
+	}
+}
+
 // loseResv withdraws the reservation upstream. The path state stays, and with it
 // the channel, until the head end tears it down or it expires.
 func (e *Engine) loseResv(now time.Time, l *lsp, r *refusal, forward []wire.Object) {
@@ -60,26 +72,40 @@ func (e *Engine) loseResv(now time.Time, l *lsp, r *refusal, forward []wire.Obje
 		return
 	}
 	if l.state == StateUp {
-		e.sendResvTear(l, forward)
+		e.sendResvTear(now, l, forward)
 	}
 	l.state, l.resv, l.routeBooked, l.announced = StateSettingUp, nil, false, false
 	l.due[resvRefresh], l.due[resvExpiry], l.due[slowDevice] = time.Time{}, time.Time{}, time.Time{}
 	e.schedule(l)
 }
 
-func (e *Engine) sendResvTear(l *lsp, forward []wire.Object) {
+func (e *Engine) sendResvTear(now time.Time, l *lsp, forward []wire.Object) {
 	r := l.reservation()
 	objects := append([]wire.Object{l.path.session, e.replyHop(l.path.hop)}, forward...)
-	e.send(l.path.hop.Address, wire.ResvTear{Body: body(append(objects, r.style, r.spec, r.filter))})
+	e.send(now, l.path.hop.Address, wire.ResvTear{Body: body(append(objects, r.style, r.spec, r.filter))})
 }
 
 // remove ends an LSP's signalling, and starts on its cross-connects.
-func (e *Engine) remove(l *lsp) {
+func (e *Engine) remove(now time.Time, l *lsp) {
 	e.stopWaiting(l)
 	delete(e.lsps, l.id)
 	l.due = [timerKinds]time.Time{}
 	e.timers.Stop(l)
-	e.disconnect(l)
+	e.hop.Forget(l.path.session, l.path.sender)
+	for _, neighbour := range l.watching {
+		e.hop.Unwatch(neighbour)
+	}
+	l.state = StateRemoving
+	if back := l.back; back != nil && back.state != StateRemoving {
+		e.abandon(now, back)
+	}
+	if !l.live {
+		e.release(l)
+		return
+	}
+	l.live, e.removing = false, append(e.removing, l)
+	e.switchTunnel(now, l.tunnel)
+	e.proceed(now, l.tunnel)
 }
 
 // departure is the memory of a removed LSP. With it a node repeats a lost
@@ -99,7 +125,7 @@ func (e *Engine) stragglerTime() time.Duration { return 2 * e.longestRetry() }
 
 func (e *Engine) depart(now time.Time, l *lsp, r *refusal) {
 	e.departed.add(l.id, departure{now.Add(e.stragglerTime()), l.path.upstream, r})
-	if l.out.link != 0 && !l.routeBooked {
+	if l.out.link != 0 && !l.routeBooked && !l.path.open {
 		e.abandoned[portChannel{l.out.port, l.out.channel}] = now.Add(e.cfg.Retry)
 	}
 }

@@ -19,20 +19,19 @@ const (
 	slowDevice
 	lightNotice
 	faultExpiry
-	disconnectRetry
+	deleteLimit
 	timerKinds
 )
 
 // Deadline returns when Tick is next due, or the zero time for never.
-func (e *Engine) Deadline() time.Time { return e.timers.Next() }
+func (e *Engine) Deadline() time.Time {
+	return timer.Earliest(e.timers.Next(), e.tunnelTimers.Next(), e.hop.Deadline())
+}
 
 // Tick runs what is due.
 func (e *Engine) Tick(now time.Time) {
-	for {
-		l, ok := e.timers.Pop(now)
-		if !ok {
-			break
-		}
+	e.hop.Tick(now)
+	for l, ok := e.timers.Pop(now); ok; l, ok = e.timers.Pop(now) {
 		for kind := range timerKinds {
 			if at := l.due[kind]; !at.IsZero() && !at.After(now) {
 				l.due[kind] = time.Time{}
@@ -41,7 +40,22 @@ func (e *Engine) Tick(now time.Time) {
 		}
 		e.schedule(l)
 	}
+	for t, ok := e.tunnelTimers.Pop(now); ok; t, ok = e.tunnelTimers.Pop(now) {
+		if !t.probe.IsZero() && !t.probe.After(now) {
+			e.forgetDarkness(t)
+		}
+		e.switchTunnel(now, t)
+		e.proceed(now, t)
+	}
 	e.wake(now)
+}
+
+func (e *Engine) scheduleTunnel(t *tunnel) {
+	if at := timer.Earliest(t.retry, t.probe); at.IsZero() {
+		e.tunnelTimers.Stop(t)
+	} else {
+		e.tunnelTimers.Set(t, at)
+	}
 }
 
 func (e *Engine) fire(now time.Time, l *lsp, kind timerKind) {
@@ -49,23 +63,29 @@ func (e *Engine) fire(now time.Time, l *lsp, kind timerKind) {
 	case pathExpiry:
 		e.expirePath(now, l)
 	case resvExpiry:
-		e.loseResv(now, l, e.timedOut("%s has stopped refreshing the reservation", l.out.remote.Router), nil)
+		e.expireResv(now, l)
 	case setupLimit:
 		e.fail(now, l, e.timedOut("%s after %s", l.awaited(), e.cfg.SetupTimeout))
 	case admission:
 		e.start(now, l)
 	case pathRefresh:
-		e.sendPath(now, l)
+		if !l.unanswered.IsZero() {
+			e.sendPath(now, l)
+		} else {
+			e.refresh(now, l.out.remote.Router, e.path(l))
+			e.armPath(now, l)
+		}
 	case resvRefresh:
-		e.sendResv(now, l)
+		e.refresh(now, l.path.hop.Address, e.resv(l))
+		e.arm(l, resvRefresh, e.nextRefresh(now))
 	case slowDevice:
-		e.announce(l)
+		e.announce(now, l)
 	case lightNotice:
 		e.reportLight(now, l)
 	case faultExpiry:
 		e.expireFaults(now, l)
-	case disconnectRetry:
-		e.operate(l, Disconnect)
+	case deleteLimit:
+		e.abandon(now, l)
 	}
 }
 
@@ -93,7 +113,7 @@ func lifetime(refresh time.Duration) time.Duration { return refresh * 21 / 4 }
 
 func (e *Engine) longestRetry() time.Duration { return 32 * e.cfg.Retry }
 
-func (e *Engine) nextRetry(now time.Time, l *lsp) time.Time {
-	l.backoff = min(max(2*l.backoff, e.cfg.Retry), e.longestRetry(), e.cfg.Refresh)
-	return now.Add(l.backoff)
+// longer returns the next wait of a back-off.
+func (e *Engine) longer(last time.Duration) time.Duration {
+	return min(max(2*last, e.cfg.Retry), e.longestRetry(), e.cfg.Refresh)
 }

@@ -42,7 +42,7 @@ func exportCommand() *cobra.Command {
 				return cli.BadInput(err)
 			}
 			if file.OSPF.Auth != nil {
-				fmt.Fprintf(cmd.ErrOrStderr(), "lab: note: the OSPF key is not exported; put it in %s before you start the lab\n", member.KeyVariable)
+				fmt.Fprintf(cmd.ErrOrStderr(), "lab: note: the OSPF or RSVP key is not exported; put it in %s before you start the lab\n", member.KeyVariable)
 			}
 			return cli.Print(cmd, made, func(w io.Writer, made *export.Export) {
 				cli.Table(w, []string{"NAME", "KIND", "EXPORTED AS"}, made.Members, func(m export.Member) []string { return []string{m.Name, string(m.Kind), m.Slug} })

@@ -78,9 +78,10 @@ func keyOf(l *nodeapi.LSP) lspKey { return lspKey{l.Head, l.Tail, l.Tunnel} }
 
 type node struct {
 	*Node
-	id    gmpls.RouterID
-	name  string
-	lsps  map[lspKey]*nodeapi.LSP
+	id   gmpls.RouterID
+	name string
+	// lsps has, for each lightpath, its head end's view or else each of its legs.
+	lsps  map[lspKey][]*nodeapi.LSP
 	links map[gmpls.LinkID]*nodeapi.Link
 }
 
@@ -94,10 +95,11 @@ type checker struct {
 func newChecker(nodes []Node) *checker {
 	c := &checker{byID: map[gmpls.RouterID]*node{}}
 	for i := range nodes {
-		n := &node{Node: &nodes[i], lsps: map[lspKey]*nodeapi.LSP{}, links: map[gmpls.LinkID]*nodeapi.Link{}}
+		n := &node{Node: &nodes[i], lsps: map[lspKey][]*nodeapi.LSP{}, links: map[gmpls.LinkID]*nodeapi.Link{}}
 		n.id, n.name = n.Status.RouterID, cmp.Or(n.Status.Name, n.Status.RouterID.String())
 		for j := range n.LSPs {
-			n.lsps[keyOf(&n.LSPs[j])] = &n.LSPs[j]
+			key := keyOf(&n.LSPs[j])
+			n.lsps[key] = append(n.lsps[key], &n.LSPs[j])
 		}
 		for j := range n.Links {
 			n.links[n.Links[j].Local] = &n.Links[j]
@@ -128,6 +130,13 @@ func (c *checker) device(n *node) {
 		for _, x := range l.CrossConnects {
 			if wanted[x] = true; !made[x] {
 				c.reportf(MissingCrossConnect, n, "the device lacks cross-connect %s of LSP %q", x, l.Name)
+			}
+		}
+	}
+	if ring := n.Status.Ring; ring != nil {
+		for _, x := range ring.Standing {
+			if wanted[x] = true; !made[x] {
+				c.reportf(MissingCrossConnect, n, "the device lacks cross-connect %s of the ring's protection fibre", x)
 			}
 		}
 	}

@@ -2,6 +2,7 @@ package audit
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/lightloom/lightloom/internal/nodeapi"
 )
@@ -19,21 +20,25 @@ func (c *checker) pool(n *node) {
 	}
 }
 
-// regenerators checks that an LSP holds a regenerator just where its route has
-// one, and changes channel nowhere else.
-func (c *checker) regenerators(l *nodeapi.LSP) {
-	for i, hop := range l.Route {
+// regenerators checks that a lightpath holds a regenerator where a leg's route
+// has one, and only where some leg's has, and changes channel nowhere else.
+func (c *checker) regenerators(l *nodeapi.LSP, leg nodeapi.Leg) {
+	for i, hop := range leg.Route {
 		n := c.byID[hop.Link.Router]
 		if n == nil || n.lsps[keyOf(l)] == nil {
 			continue
 		}
-		switch holds := n.lsps[keyOf(l)].Regenerates; {
-		case holds && !hop.Regenerated:
+		holds := slices.ContainsFunc(n.lsps[keyOf(l)], func(here *nodeapi.LSP) bool { return here.Regenerates })
+		needed := slices.ContainsFunc(legsOf(l), func(other nodeapi.Leg) bool {
+			return slices.ContainsFunc(other.Route, func(h nodeapi.Hop) bool { return h.Regenerated && h.Link.Router == n.id })
+		})
+		switch {
+		case holds && !needed:
 			c.reportf(WrongRegenerators, n, "LSP %q holds a regenerator that its route does not have", l.Name)
 		case !holds && hop.Regenerated:
 			c.reportf(WrongRegenerators, n, "LSP %q lacks the regenerator that its route has", l.Name)
-		case !holds && i > 0 && hop.Channel != l.Route[i-1].Channel:
-			c.reportf(BrokenRoute, n, "LSP %q changes from channel %d to %d with no regenerator", l.Name, l.Route[i-1].Channel, hop.Channel)
+		case !holds && i > 0 && hop.Channel != leg.Route[i-1].Channel:
+			c.reportf(BrokenRoute, n, "LSP %q changes from channel %d to %d with no regenerator", l.Name, leg.Route[i-1].Channel, hop.Channel)
 		}
 	}
 }

@@ -2,6 +2,7 @@ package audit
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/lightloom/lightloom/gmpls"
@@ -54,15 +55,16 @@ func (n *node) free(l nodeapi.Link) (free gmpls.ChannelSet) {
 		if !p.Usable || l.State != nodeapi.LinkUp {
 			continue
 		}
-		left := grid.All().Minus(p.Unavailable)
-		for _, x := range n.CrossConnects {
-			if x.Out.Port != p.Port {
-				continue
-			}
-			for channel := range left.All() {
-				if x.Out.Whole() || x.Out.Slot.Overlaps(grid.Slot(channel)) {
-					left = left.Without(channel)
-				}
+		if ring := n.Status.Ring; ring != nil && ring.In == p.Port {
+			continue
+		}
+		left, taken := grid.All().Minus(p.Unavailable), slices.Clip(n.CrossConnects)
+		for _, l := range n.LSPs {
+			taken = append(taken, l.Joins...)
+		}
+		for _, x := range taken {
+			if x.Out.Port == p.Port {
+				left = left.Minus(grid.Covered(x.Out))
 			}
 		}
 		free = free.Union(left)

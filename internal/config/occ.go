@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"net/netip"
+	"slices"
 
 	"github.com/lightloom/lightloom/dataplane"
 	"github.com/lightloom/lightloom/gmpls"
@@ -21,12 +22,19 @@ type OCC struct {
 	// none given there is no limit.
 	AddDrop *int `json:"add_drop,omitempty"`
 	// Regenerators is the number of 3R regenerators.
-	Regenerators int      `json:"regenerators,omitempty"`
-	Fibres       []Fibre  `json:"fibres,omitempty"`
-	Clients      []Client `json:"clients,omitempty"`
-	LMP          LMP      `json:"lmp,omitzero"`
-	Routing      Routing  `json:"computed_by,omitempty"`
-	RWA          RWA      `json:"rwa,omitzero"`
+	Regenerators int `json:"regenerators,omitempty"`
+	// Converters change a lightpath's channel. They are O-E-O, and so join the regenerators' pool.
+	Converters int `json:"converters,omitempty"`
+	// Switching slows an emulated device down, by so much for each cross-connect.
+	Switching Duration `json:"switching_time,omitempty"`
+	Ring      *Ring    `json:"ring,omitempty"`
+	Protect   Recovery `json:"protect,omitempty"`
+	RSVP      RSVP     `json:"rsvp,omitzero"`
+	Fibres    []Fibre  `json:"fibres,omitempty"`
+	Clients   []Client `json:"clients,omitempty"`
+	LMP       LMP      `json:"lmp,omitzero"`
+	Routing   Routing  `json:"computed_by,omitempty"`
+	RWA       RWA      `json:"rwa,omitzero"`
 	// PCE is a host and a port, or several with commas between. With none, the node uses one that OSPF announces.
 	PCE  string `json:"pce,omitempty"`
 	PCEP PCC    `json:"pcep,omitzero"`
@@ -173,6 +181,17 @@ func (o OCC) validate(c *checker) {
 	c.pcc(o.PCE, o.PCEP)
 	c.check(yamlfile.At("rwa"), "rwa", o.RWA.Validate())
 	c.check(yamlfile.At("regenerators"), "regenerators", CheckRegenerators(o.Regenerators))
+	c.check(yamlfile.At("converters"), "converters", errors.Join(CheckRegenerators(o.Converters), CheckRegenerators(o.Converters+o.Regenerators)))
+	c.check(yamlfile.At("switching_time"), "switching_time", CheckSwitching(o.Switching))
+	c.check(yamlfile.At("rsvp"), "rsvp", o.RSVP.Validate())
+	if r := o.Ring; r != nil {
+		has := func(id gmpls.InterfaceID) bool {
+			return slices.ContainsFunc(o.Fibres, func(f Fibre) bool { return f.ID == id })
+		}
+		if r.In == r.Out || !has(r.In) || !has(r.Out) {
+			c.failf(yamlfile.At("ring"), "a ring's in and out are the ids of two of the node's fibres")
+		}
+	}
 	if o.AddDrop != nil && (*o.AddDrop < len(o.Clients) || *o.AddDrop > MaxAddDrop) {
 		c.failf(yamlfile.At("add_drop"), "add_drop is %d, and must be from %d (the number of clients) to %d", *o.AddDrop, len(o.Clients), MaxAddDrop)
 	}

@@ -135,11 +135,20 @@ func (LMPMode) Choices() []string { return []string{"extended", string(StrictLMP
 // Routing says who computes a head end's routes.
 type Routing string
 
-// HeadEndRouting asks no PCE. The default asks one where there is one.
-const HeadEndRouting Routing = "head-end"
+// The default asks a PCE where there is one.
+const (
+	HeadEndRouting Routing = "head-end"
+	// HopByHopRouting leaves the next hop to each node, and the channel to the tail.
+	HopByHopRouting Routing = "hop-by-hop"
+)
+
+// AsksPCE reports whether a node keeps a session with a PCE.
+func (r Routing) AsksPCE() bool { return r != HeadEndRouting && r != HopByHopRouting }
 
 // Choices implements yamlfile.Choice.
-func (Routing) Choices() []string { return []string{"pce", string(HeadEndRouting)} }
+func (Routing) Choices() []string {
+	return []string{"pce", string(HeadEndRouting), string(HopByHopRouting)}
+}
 
 // Protection is the protection type that a link advertises (RFC 4202, 2.2).
 type Protection string

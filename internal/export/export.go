@@ -137,7 +137,7 @@ func newView(lab *labfile.Lab) view {
 		}
 		v.Members, v.Slugs[m.Name] = append(v.Members, Member{m.Name, kind, m.Slug}), m.Slug
 	}
-	if lab.OSPF.Auth != nil {
+	if lab.OSPF.Auth != nil || len(lab.RSVP.Keys) > 0 {
 		v.Key = member.KeyVariable
 	}
 	if text, err := labs.Files.ReadFile(v.Slug + ".yaml"); err == nil {

@@ -91,15 +91,25 @@ func portable(file *labfile.Lab, name string) (*labfile.Lab, error) {
 	lab := *file
 	lab.Name, lab.Version = norm.NFC.String(cmp.Or(name, lab.Name)), labfile.Version
 	err := lab.Validate()
+	locate := func(s *config.Secret) {
+		if err == nil {
+			_, err = s.Read()
+		}
+		if err == nil && s.File != "" {
+			s.File, err = filepath.Abs(s.File)
+		}
+	}
 	anchor := func(given *config.Auth) *config.Auth {
-		if given == nil || err != nil {
-			return given
+		if given == nil {
+			return nil
 		}
 		auth := *given
-		if _, err = auth.Key.Read(); err == nil && auth.Key.File != "" {
-			auth.Key.File, err = filepath.Abs(auth.Key.File)
-		}
+		locate(&auth.Key)
 		return &auth
+	}
+	lab.RSVP.Keys = slices.Clone(lab.RSVP.Keys)
+	for i := range lab.RSVP.Keys {
+		locate(&lab.RSVP.Keys[i].Secret)
 	}
 	lab.OSPF.Auth, lab.Outside = anchor(lab.OSPF.Auth), slices.Clone(lab.Outside)
 	for i := range lab.Outside {

@@ -62,10 +62,12 @@ func (l *Lab) check(doc yamlfile.Document) error {
 	c.check(yamlfile.At("name"), "name", config.CheckName(l.Name))
 	c.check(yamlfile.At("ospf"), "ospf", config.OSPFInterface{Auth: l.OSPF.Auth}.Validate())
 	c.check(yamlfile.At("rwa"), "rwa", l.RWA.Validate())
+	c.check(yamlfile.At("rsvp"), "rsvp", l.RSVP.Validate())
 	c.checkNodes()
 	c.checkLinks()
 	c.checkHosts()
 	c.checkOutside()
+	c.checkRing()
 	return errors.Join(c.faults...)
 }
 
@@ -108,6 +110,12 @@ func (c *checker) checkRouterID(at yamlfile.Path, id gmpls.RouterID) {
 }
 
 func (c *checker) checkNode(at yamlfile.Path, n Node) {
+	if n.Converters != nil {
+		c.check(at.Key("converters"), "converters", config.CheckRegenerators(*n.Converters))
+	}
+	if n.Switching != nil {
+		c.check(at.Key("switching_time"), "switching_time", config.CheckSwitching(*n.Switching))
+	}
 	if n.Lat != nil && math.Abs(*n.Lat) > 90 {
 		c.failf(at.Key("lat"), "lat is %g, and must be from -90 to 90", *n.Lat)
 	}

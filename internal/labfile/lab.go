@@ -23,6 +23,8 @@ type Lab struct {
 	Control  Control            `json:"control,omitempty"`
 	OSPF     OSPF               `json:"ospf,omitzero"`
 	RWA      config.RWA         `json:"rwa,omitzero"`
+	RSVP     config.RSVP        `json:"rsvp,omitzero"`
+	Ring     Ring               `json:"ring,omitempty"`
 	Defaults Node               `json:"defaults,omitzero"`
 	Nodes    yamlfile.Map[Node] `json:"nodes"`
 	Links    []Link             `json:"links"`
@@ -58,7 +60,10 @@ type Node struct {
 	Lon      *float64       `json:"lon,omitempty"`
 	AddDrop  *int           `json:"add_drop,omitempty"`
 	// Regenerators is a pointer so that a node can have none despite the defaults.
-	Regenerators *int `json:"regenerators,omitempty"`
+	Regenerators *int             `json:"regenerators,omitempty"`
+	Converters   *int             `json:"converters,omitempty"`
+	Switching    *config.Duration `json:"switching_time,omitempty"`
+	Protect      config.Recovery  `json:"protect,omitempty"`
 	// Grid differs from the lab's only to show what LMP makes of that.
 	Grid    *config.Grid    `json:"grid,omitempty"`
 	Driver  config.Driver   `json:"driver,omitempty"`
@@ -103,6 +108,7 @@ func (l *Lab) Settled() yamlfile.Map[Node] {
 		n.Lat, n.Lon, n.AddDrop = cmp.Or(n.Lat, d.Lat), cmp.Or(n.Lon, d.Lon), cmp.Or(n.AddDrop, d.AddDrop)
 		n.Grid, n.Driver, n.LMP = cmp.Or(n.Grid, d.Grid, &l.Grid), cmp.Or(n.Driver, d.Driver), cmp.Or(n.LMP, d.LMP)
 		n.Routing, n.Log, n.Regenerators = cmp.Or(n.Routing, d.Routing), cmp.Or(n.Log, d.Log), cmp.Or(n.Regenerators, d.Regenerators)
+		n.Converters, n.Switching, n.Protect = cmp.Or(n.Converters, d.Converters), cmp.Or(n.Switching, d.Switching), cmp.Or(n.Protect, d.Protect)
 		nodes[i] = yamlfile.Entry[Node]{Name: entry.Name, Value: n}
 	}
 	return nodes

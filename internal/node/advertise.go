@@ -10,6 +10,7 @@ import (
 	"github.com/lightloom/lightloom/internal/config"
 	"github.com/lightloom/lightloom/internal/node/routing"
 	"github.com/lightloom/lightloom/internal/nodeapi"
+	"github.com/lightloom/lightloom/rsvpte"
 )
 
 // gatherTime is how long a change of bookings waits before it is advertised.
@@ -23,14 +24,19 @@ type news struct {
 	due   time.Time
 }
 
+func (n *news) add(now time.Time, link gmpls.InterfaceID) {
+	if !slices.Contains(n.links, link) {
+		n.links = append(n.links, link)
+	}
+	n.due = cmp.Or(n.due, now.Add(gatherTime))
+}
+
 func (n *Node) advertise(now time.Time) {
 	changes := n.ledger.Changes()
 	for _, id := range changes.Links {
-		if !slices.Contains(n.news.links, id) {
-			n.news.links = append(n.news.links, id)
-		}
+		n.news.add(now, id)
 	}
-	if n.news.due.IsZero() && (changes.AddDrop || changes.Regenerators || len(changes.Links) > 0) {
+	if n.news.due.IsZero() && (changes.AddDrop || changes.Regenerators) {
 		n.news.due = now.Add(gatherTime)
 	}
 	if n.news.due.IsZero() || now.Before(n.news.due) {
@@ -58,6 +64,7 @@ func (n *Node) advertiseLink(now time.Time, l *link) {
 	te := port.Advertisement(gmpls.LinkID{Router: n.cfg.RouterID, Interface: l.id}, l.remote)
 	te.Fibre, te.OSNR, te.Metric, te.Free = l.fibre, port.OSNROf(l.fibre), n.metric(l), n.free(l)
 	var carried gmpls.ChannelSet
+	var weaker [gmpls.Priorities]gmpls.ChannelSet // held at each priority
 	for _, p := range l.ports {
 		if !p.Usable {
 			continue
@@ -66,14 +73,21 @@ func (n *Node) advertiseLink(now time.Time, l *link) {
 		carried = carried.Union(usable)
 		te.MaxBandwidth += config.ChannelRate * gmpls.Bandwidth(usable.Len())
 		if l.state == nodeapi.LinkUp {
-			te.Unreserved[0] += config.ChannelRate * gmpls.Bandwidth(n.freeOn(p).Len())
+			available, held := n.freeOn(p), n.rsvp.Preemptable(p.Port)
+			for priority := gmpls.Priorities - 1; priority >= 0; priority-- {
+				te.Unreserved[priority] += config.ChannelRate * gmpls.Bandwidth(available.Len())
+				available, weaker[priority] = available.Union(held[priority]), weaker[priority].Union(held[priority])
+			}
 		}
 	}
 	if te.MaxReservable = te.MaxBandwidth; carried != n.grid.All() {
 		te.Restricted = carried
 	}
 	for priority := range gmpls.Priorities {
-		te.Unreserved[priority], te.MaxLSP[priority] = te.Unreserved[0], min(te.Unreserved[0], config.ChannelRate)
+		te.MaxLSP[priority] = min(te.Unreserved[priority], config.ChannelRate)
+		if priority > 0 && !weaker[priority].IsEmpty() {
+			te.Preemptable = append(te.Preemptable, gmpls.Preemptable{Priority: uint8(priority - 1), Channels: weaker[priority]})
+		}
 	}
 	if err := n.ospf.Advertise(now, te); err != nil {
 		n.notef(routing.Trouble, "ospf", "cannot advertise link %d: %v", l.id, err)
@@ -93,6 +107,20 @@ func (n *Node) free(l *link) (free gmpls.ChannelSet) {
 	for _, p := range l.ports {
 		if p.Usable && l.state == nodeapi.LinkUp {
 			free = free.Union(n.freeOn(p))
+		}
+	}
+	return free
+}
+
+// freeOn returns the channels on which a new LSP can leave by a port.
+func (n *Node) freeOn(p nodeapi.LinkPort) gmpls.ChannelSet {
+	if n.ring != nil && n.ring.Protects(p.Port) {
+		return gmpls.ChannelSet{}
+	}
+	free := n.grid.All().Minus(p.Unavailable).Minus(n.ledger.Booked(p.Port, rsvpte.Outgoing))
+	for _, x := range n.device.unclaimed {
+		if x.Out.Port == p.Port {
+			free = free.Minus(n.grid.Covered(x.Out))
 		}
 	}
 	return free

@@ -1,15 +1,16 @@
 package node
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"reflect"
 	"slices"
 	"time"
 
 	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/internal/config"
-	"github.com/lightloom/lightloom/internal/node/routing"
 	"github.com/lightloom/lightloom/internal/nodeapi"
 	"github.com/lightloom/lightloom/internal/route"
 	"github.com/lightloom/lightloom/internal/timer"
@@ -23,48 +24,57 @@ const MaxCalls = 16384
 type phase uint8
 
 const (
-	computing phase = iota
-	signalling
+	starting phase = iota
 	storing
-	established
-	// pausing waits to try again.
-	pausing
-	// resuming waits, after a restart, for LMP to find the LSP's first link.
-	resuming
-	// ending waits for the LSP and its record to go.
+	// acknowledged lasts until the call is deleted, whatever becomes of its legs.
+	acknowledged
+	// ending waits for the legs and the record to go.
 	ending
 )
 
 // call is a request for a lightpath from this node, through all the LSPs that
-// are tried for it. Once acknowledged, it lasts until it is deleted.
+// are signalled for it. They are all of one tunnel.
 type call struct {
 	Record
-	id           uint32 // for the PCE
-	phase        phase
-	acknowledged bool
+	id    uint32 // for the PCE
+	phase phase
 	// problem is why the last try failed.
 	problem *nodeapi.Error
 
-	key     rsvpte.Key // of the LSP that is wanted, if any
-	lsps    int        // that RSVP has yet to remove
-	writes  int        // that the store has yet to confirm
-	asked   time.Time
-	refused gmpls.ChannelSet // by nodes that knew better than the TED
-	// ordered is a route that the PCE has given, and that is yet to work.
-	ordered gmpls.Route
-	tries   int
-	waits   int
+	legs    [roles]*leg
+	lastLeg rsvpte.Leg
+	retired []rsvpte.Leg
+	lsps    int // that RSVP has yet to remove
+	search  *search
+	move    *move
+	// partner is the protecting route that was found with a move's.
+	partner gmpls.Route
+	// quiet is the time before which no route is sought, and wake the next at
+	// which anything is due.
+	quiet, wake time.Time
 
-	creators, deleters []Ticket
+	// changed says that the store is behind, and stale that the PCE is.
+	changed, stale bool
+	writes         int // that the store has yet to confirm
+
+	creators, deleters, switchers []Ticket
+	switchBy                      time.Time
 }
 
+func (c *call) key() rsvpte.Key { return c.Owner.Key }
+
 type calls struct {
-	byName map[string]*call
-	byKey  map[rsvpte.Key]*call
-	byID   map[uint32]*call
-	lastID uint32
-	timers timer.Queue[*call]
-	stolen uint64
+	byName  map[string]*call
+	byKey   map[rsvpte.Key]*call
+	byID    map[uint32]*call
+	pausing map[*call]bool
+	lastID  uint32
+	timers  timer.Queue[*call]
+	stolen  uint64
+}
+
+func newCalls() calls {
+	return calls{byName: map[string]*call{}, byKey: map[rsvpte.Key]*call{}, byID: map[uint32]*call{}, pausing: map[*call]bool{}}
 }
 
 func (cs *calls) add(c *call) {
@@ -72,16 +82,12 @@ func (cs *calls) add(c *call) {
 	for cs.lastID = cs.lastID%ids + 1; cs.byID[cs.lastID] != nil; {
 		cs.lastID = cs.lastID%ids + 1
 	}
-	c.id, cs.byID[cs.lastID], cs.byName[c.Request.Name] = cs.lastID, c, c
+	c.id, cs.byID[cs.lastID], cs.byName[c.Request.Name], cs.byKey[c.key()] = cs.lastID, c, c, c
 }
 
-func (cs *calls) start(now time.Time, records []Record) {
-	cs.byName, cs.byKey, cs.byID = map[string]*call{}, map[rsvpte.Key]*call{}, map[uint32]*call{}
-	for _, r := range records {
-		c := &call{Record: r, phase: resuming, acknowledged: true, problem: refusal(nodeapi.NoRoute, "the node has restarted, and LMP has yet to find the first link")}
-		cs.add(c)
-		cs.timers.Set(c, now.Add(recoveryTime))
-	}
+// paused returns the calls that wait to try again, in an order that can be replayed.
+func (cs *calls) paused() []*call {
+	return slices.SortedFunc(maps.Keys(cs.pausing), func(a, b *call) int { return cmp.Compare(a.id, b.id) })
 }
 
 func refusal(cause nodeapi.Cause, format string, args ...any) *nodeapi.Error {
@@ -91,26 +97,27 @@ func refusal(cause nodeapi.Cause, format string, args ...any) *nodeapi.Error {
 // Create asks for a lightpath. Its Reply comes when traffic can flow and the
 // request is on disk, or when nothing is left of the attempt at this node.
 func (n *Node) Create(now time.Time, ticket Ticket, r nodeapi.Request) {
-	if c := n.admit(ticket, r); c != nil {
-		n.compute(now, c)
+	if c := n.admit(now, ticket, r); c != nil {
+		n.step(now, c)
 	}
 }
 
 // admit returns a new call for a request, unless it has dealt with it otherwise.
-func (n *Node) admit(ticket Ticket, r nodeapi.Request) *call {
+func (n *Node) admit(now time.Time, ticket Ticket, r nodeapi.Request) *call {
 	r.Through, r.Avoid = nilIfEmpty(r.Through), nilIfEmpty(r.Avoid)
+	r.Protect = cmp.Or(r.Protect, nodeapi.Protection(n.cfg.Protect))
 	c, err := n.calls.byName[r.Name], n.checkRequest(r)
 	switch {
 	case err != nil:
 	case c == nil:
-		c = &call{Record: Record{Request: r}, creators: []Ticket{ticket}}
+		c = &call{Record: Record{Request: r, Owner: rsvpte.Owner{Key: n.rsvp.Open(now, r.To)}}, creators: []Ticket{ticket}}
 		n.calls.add(c)
 		return c
 	case c.phase == ending:
 		err = refusal(nodeapi.Refused, "an LSP called %q is still being removed", r.Name)
 	case !reflect.DeepEqual(n.meaning(c.Request), n.meaning(r)):
 		err = refusal(nodeapi.NameTaken, "there is another LSP called %q already", r.Name)
-	case !c.acknowledged:
+	case c.phase != acknowledged:
 		c.creators = append(c.creators, ticket)
 		return nil
 	default:
@@ -132,6 +139,8 @@ func (n *Node) meaning(r nodeapi.Request) nodeapi.Request {
 		named, _ := route.MethodOf(r.Method.Codes())
 		r.Method = named.Or(r.Method)
 	}
+	setup, holding := r.Priorities()
+	r.SetupPriority, r.HoldingPriority, r.Protect = &setup, &holding, cmp.Or(r.Protect, nodeapi.Unprotected)
 	if n.grid.Channels == 1 {
 		r.Channel = nil
 	}
@@ -146,7 +155,7 @@ func nilIfEmpty(ids []gmpls.RouterID) []gmpls.RouterID {
 }
 
 func (n *Node) checkRequest(r nodeapi.Request) *nodeapi.Error {
-	if err := errors.Join(config.CheckName(r.Name), r.Method.Validate()); err != nil {
+	if err := errors.Join(config.CheckName(r.Name), r.Method.Validate(), r.Service.Validate()); err != nil {
 		return refusal(nodeapi.BadRequest, "%v", err)
 	}
 	switch {
@@ -160,6 +169,10 @@ func (n *Node) checkRequest(r nodeapi.Request) *nodeapi.Error {
 		return refusal(nodeapi.BadRequest, "a route can be asked to pass %d nodes and to avoid %d", route.MaxThrough, maxAvoid)
 	case slices.Contains(r.Avoid, r.To) || slices.Contains(r.Avoid, n.cfg.RouterID):
 		return refusal(nodeapi.BadRequest, "a route cannot avoid one of its own ends")
+	case r.Fibre && (r.Channel != nil || r.Protect == nodeapi.Shared):
+		return refusal(nodeapi.BadRequest, "an LSP of whole fibres has no channel, and so no shared backup either")
+	case n.ring != nil && (r.Unidirectional || r.Fibre || r.Protect.Recovers()):
+		return refusal(nodeapi.BadRequest, "on a unidirectional ring every lightpath has one channel all the way round, and the ring itself protects it")
 	case n.stopped:
 		return refusal(nodeapi.Unreachable, "%s is shutting down", n.cfg.Name)
 	case len(n.calls.byName) >= MaxCalls && n.calls.byName[r.Name] == nil:
@@ -180,28 +193,40 @@ func (n *Node) Delete(now time.Time, ticket Ticket, name string) {
 	}
 	c.deleters = append(c.deleters, ticket)
 	if c.phase != ending {
-		n.end(now, c, refusal(nodeapi.Refused, "LSP %q was deleted while it was being set up", name))
+		n.end(now, c, refusal(nodeapi.Refused, "LSP %q was deleted meanwhile", name))
 	}
 }
 
 // end starts to remove a call. Those who still wait for it are given the reason.
 func (n *Node) end(now time.Time, c *call, reason *nodeapi.Error) {
-	if c.acknowledged || c.phase == storing {
+	if c.phase != starting {
 		n.write(c, nil)
 	}
 	c.phase, c.problem = ending, reason
 	n.calls.timers.Stop(c)
-	n.rsvp.Teardown(now, c.key)
+	delete(n.calls.pausing, c)
+	for r := range roles {
+		n.drop(now, c, r)
+	}
+	for _, number := range c.retired {
+		n.rsvp.Release(now, c.key(), number)
+	}
+	if c.move != nil {
+		n.reply(&c.move.tickets, Reply{Err: reason})
+	}
+	n.reply(&c.switchers, Reply{Err: reason})
 	n.finish(c)
 }
 
 // finish forgets a call that is ending, once nothing is left of it.
 func (n *Node) finish(c *call) {
-	if c.phase != ending || c.lsps > 0 || c.writes > 0 {
+	if c.lsps > 0 || c.writes > 0 || n.calls.byID[c.id] != c {
 		return
 	}
 	delete(n.calls.byName, c.Request.Name)
 	delete(n.calls.byID, c.id)
+	delete(n.calls.byKey, c.key())
+	n.rsvp.Close(c.key())
 	n.out.Reports = append(n.out.Reports, Report{LSP: n.describe(c), Removed: true})
 	n.reply(&c.creators, Reply{Err: c.problem})
 	n.reply(&c.deleters, Reply{LSP: n.describe(c)})
@@ -212,32 +237,4 @@ func (n *Node) reply(to *[]Ticket, r Reply) {
 		n.out.Replies = append(n.out.Replies, r)
 	}
 	*to = nil
-}
-
-func (n *Node) write(c *call, r *Record) {
-	c.writes++
-	n.out.Writes = append(n.out.Writes, Write{Name: c.Request.Name, Record: r})
-}
-
-// Written takes the result of a Write.
-func (n *Node) Written(now time.Time, w Write, err error) {
-	c := n.calls.byName[w.Name]
-	c.writes--
-	if err != nil {
-		n.notef(routing.Trouble, "store", "LSP %q: %v", w.Name, err)
-	}
-	switch {
-	case c.phase == ending:
-		if err != nil && w.Record == nil {
-			n.reply(&c.deleters, Reply{Err: refusal(nodeapi.Refused, "LSP %q is torn down, but %s cannot erase its record and will set it up again after a restart: %v", w.Name, n.cfg.Name, err)})
-		}
-		n.finish(c)
-	case c.phase != storing || c.writes > 0:
-	case err != nil && !c.acknowledged:
-		n.end(now, c, refusal(nodeapi.Refused, "%s cannot store the request: %v", n.cfg.Name, err))
-	default:
-		c.phase, c.acknowledged = established, true
-		n.reply(&c.creators, Reply{LSP: n.describe(c)})
-		n.report(c)
-	}
 }

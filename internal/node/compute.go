@@ -3,31 +3,46 @@ package node
 import (
 	"errors"
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/internal/config"
 	"github.com/lightloom/lightloom/internal/node/routing"
+	"github.com/lightloom/lightloom/internal/nodeapi"
 	"github.com/lightloom/lightloom/internal/route"
 	"github.com/lightloom/lightloom/ospfte"
+	"github.com/lightloom/lightloom/rsvpte"
 )
 
 // Who computed a route.
 const (
-	byPCE     = "pce"
-	byHeadEnd = "head-end"
+	byPCE      = "pce"
+	byHeadEnd  = "head-end"
+	byEachNode = "hop-by-hop"
+	byOperator = "operator"
+)
+
+// The routes of a pair share no node if the network allows, and else no link or SRLG.
+var (
+	nodeDiverse = route.Diversity{Links: true, Nodes: true, SRLGs: true}
+	linkDiverse = route.Diversity{Links: true, SRLGs: true}
 )
 
 type pceSession struct {
 	address string
 	up      bool
 	last    QueryID
-	asking  map[QueryID]*call
-	finder  route.Finder
+	asking  map[QueryID]asking
+}
+
+type asking struct {
+	call      *call
+	diversity route.Diversity
 }
 
 func (n *Node) usePCE(address string) {
-	if n.cfg.Routing != config.HeadEndRouting && address != n.pce.address {
+	if n.cfg.Routing.AsksPCE() && address != n.pce.address {
 		n.pce.address, n.pce.up, n.out.PCE = address, false, address
 	}
 }
@@ -44,45 +59,94 @@ func (n *Node) discoverPCE(event ospfte.Event) {
 // computes on its own TED.
 func (n *Node) SetPCEUp(up bool) { n.pce.up = up }
 
+// question returns what the route of a call's search has to meet.
 func (n *Node) question(c *call) route.Request {
-	q := c.Request.Question(n.cfg.RouterID, n.grid)
-	q.Forbidden = q.Forbidden.Union(c.refused)
+	s, r := c.search, c.Request
+	if s.role == replacing {
+		r = c.move.request(r)
+	}
+	q := r.Question(n.cfg.RouterID, n.grid)
+	q.Forbidden = q.Forbidden.Union(s.refused)
+	q.Avoid, q.AvoidLinks = slices.Concat(q.Avoid, s.blocked.Nodes), slices.Clip(s.blocked.Links)
+	if s.role == protecting && r.Protect.Planned() {
+		q.Through = nil // they bind the working route alone
+	}
+	for _, l := range c.legs {
+		if l != nil && l.fault != nil {
+			q.AvoidLinks = append(q.AvoidLinks, gmpls.LinkID{Router: l.fault.Node, Interface: l.fault.Port})
+		}
+	}
 	return q
 }
 
-// compute gets a route for a call, and goes on to signal it.
+// compute gets a route for a call's search, and goes on to signal it. A call
+// that the PCE knows of is routed here: its PCE takes no request for it (RFC
+// 8231, section 5.8.2), and has heard of a fault no sooner than this node.
 func (n *Node) compute(now time.Time, c *call) {
-	c.phase, c.asked = computing, now
-	if !n.pce.up {
+	s, r := c.search, c.Request
+	s.asked, s.preempting = now, false
+	switch plain := !r.Fibre && n.ring == nil; {
+	case len(s.given.Hops) > 0 && s.role == replacing && len(c.move.Route) > 0:
+		n.routed(now, c, byOperator, s.given)
+	case len(s.given.Hops) > 0:
+		n.routed(now, c, byPCE, s.given)
+	case plain && n.cfg.Routing == config.HopByHopRouting && !r.Protect.Planned():
+		n.leaveToEachNode(now, c)
+	case !plain || !n.pce.up || c.phase != starting || s.pair && len(r.Through) > 0:
 		n.computeHere(now, c)
-		return
+	case s.pair:
+		n.ask(c, nodeDiverse)
+	default:
+		n.ask(c, route.Diversity{})
 	}
+}
+
+func (n *Node) ask(c *call, d route.Diversity) {
 	if n.pce.asking == nil {
-		n.pce.asking = map[QueryID]*call{}
+		n.pce.asking = map[QueryID]asking{}
 	}
 	n.pce.last++
-	n.pce.asking[n.pce.last] = c
-	n.out.Queries = append(n.out.Queries, Query{ID: n.pce.last, Name: c.Request.Name, Request: n.question(c)})
+	n.pce.asking[n.pce.last], c.search.query = asking{c, d}, n.pce.last
+	n.out.Queries = append(n.out.Queries, Query{ID: n.pce.last, Name: c.Request.Name, Request: n.question(c), Diverse: d})
 }
 
-func (n *Node) computeHere(now time.Time, c *call) {
-	q := n.question(c)
-	q.Method, q.MinOSNR = q.Method.Or(n.cfg.RWA.Method), n.cfg.RWA.MinOSNR
-	path, err := n.pce.finder.Find(n.ospf.TED.Snapshot(), q)
-	n.routed(now, c, byHeadEnd, path.Route, err)
-}
-
-// Computed takes the PCE's answer to a Query: a route, a route.Blocked, or any
+// Computed takes the PCE's answer to a Query: its routes, a route.Blocked, or any
 // other error if there was no answer.
-func (n *Node) Computed(now time.Time, id QueryID, found gmpls.Route, err error) {
-	c := n.pce.asking[id]
-	if delete(n.pce.asking, id); c == nil || c.phase != computing {
+func (n *Node) Computed(now time.Time, id QueryID, found []gmpls.Route, err error) {
+	asked := n.pce.asking[id]
+	c := asked.call
+	if delete(n.pce.asking, id); c == nil || c.phase != starting || c.search == nil || c.search.query != id {
 		return
 	}
-	if err == nil || errors.Is(err, route.NoRoute) || errors.Is(err, route.NoChannel) {
-		n.routed(now, c, byPCE, found, err)
-		return
+	c.search.query = 0
+	setup, _ := c.Request.Priorities()
+	switch {
+	case err == nil:
+		n.routed(now, c, byPCE, found...)
+	case !errors.Is(err, route.NoRoute) && !errors.Is(err, route.NoChannel):
+		n.notef(routing.Trouble, "pcep", "LSP %q is routed on this node's own TED, since the PCE gave no route: %v", c.Request.Name, err)
+		n.computeHere(now, c)
+	case c.Request.Protect == nodeapi.Shared || setup < gmpls.Priorities-1: // it may have channels that are in use
+		n.computeHere(now, c)
+	case asked.diversity == nodeDiverse:
+		n.ask(c, linkDiverse)
+	default:
+		n.blocked(now, c, err)
 	}
-	n.notef(routing.Trouble, "pcep", "LSP %q is routed on this node's own TED, since the PCE gave no route: %v", c.Request.Name, err)
-	n.computeHere(now, c)
+	n.step(now, c)
+}
+
+func (n *Node) blocked(now time.Time, c *call, err error) {
+	n.failed(now, c, nodeapi.Blocked(err, n.cfg.Name, n.TED().Name(c.Request.To), c.Request.Channel), true)
+}
+
+// leaveToEachNode signals a leg with no route, as EMPIRICO's distributed mode does.
+func (n *Node) leaveToEachNode(now time.Time, c *call) {
+	q, s := n.question(c), c.search
+	if c.ComputedBy, c.ComputeMs = byEachNode, 0; s.role == replacing {
+		n.clearForMove(now, c)
+	}
+	n.signal(now, c, s.role, &leg{part: c.part(s.role, false)}, rsvpte.Request{Loose: &rsvpte.Loose{
+		Through: q.Through, Exclusions: rsvpte.Exclusions{Nodes: q.Avoid, Links: q.AvoidLinks}, Forbidden: q.Forbidden,
+	}})
 }

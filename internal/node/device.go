@@ -2,12 +2,14 @@ package node
 
 import (
 	"context"
-	"maps"
+	"errors"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/lightloom/lightloom/dataplane"
 	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/internal/node/aps"
 	"github.com/lightloom/lightloom/internal/node/routing"
 	"github.com/lightloom/lightloom/internal/nodeapi"
 	"github.com/lightloom/lightloom/internal/timer"
@@ -27,27 +29,31 @@ const (
 type device struct {
 	feeds     map[gmpls.End]gmpls.End // output → input, as asked for
 	dark      map[gmpls.End]bool
-	unclaimed map[gmpls.CrossConnect]bool
+	unclaimed []gmpls.CrossConnect
 	started   time.Time
 	sweepAt   time.Time
+	// redoAt is when a ring's failed operations are tried again.
+	redoAt time.Time
 }
 
-func (d *device) start(now time.Time, found []gmpls.CrossConnect) {
-	*d = device{feeds: map[gmpls.End]gmpls.End{}, dark: map[gmpls.End]bool{}, unclaimed: map[gmpls.CrossConnect]bool{}, started: now}
+func (n *Node) startDevice(now time.Time, found []gmpls.CrossConnect) {
+	n.device = device{feeds: map[gmpls.End]gmpls.End{}, dark: map[gmpls.End]bool{}, started: now}
 	for _, x := range found {
-		d.feeds[x.Out], d.unclaimed[x] = x.In, true
+		n.device.feeds[x.Out] = x.In
 	}
-	d.sweepBy(now.Add(recoveryTime))
+	if r := n.cfg.Ring; r != nil {
+		n.ring, found = aps.New(r.In, r.Out, n.grid, found)
+		n.issue(Operation{ID: ownOperation})
+	}
+	n.rsvp.Inherit(found)
+	n.device.unclaimed = n.rsvp.Inherited()
+	n.device.sweepBy(now.Add(recoveryTime))
 }
 
 func (d *device) sweepBy(at time.Time) {
 	if len(d.unclaimed) > 0 {
 		d.sweepAt = timer.Earliest(d.sweepAt, at)
 	}
-}
-
-func (d *device) sortedUnclaimed() []gmpls.CrossConnect {
-	return slices.SortedFunc(maps.Keys(d.unclaimed), gmpls.CrossConnect.Compare)
 }
 
 // SetLight takes the device's report of loss or return of light.
@@ -58,7 +64,7 @@ func (n *Node) SetLight(now time.Time, l dataplane.Light) {
 	if n.device.dark[l.End] = true; l.Lit {
 		delete(n.device.dark, l.End)
 	}
-	if l.End.Whole() {
+	if n.rsvp.SetLight(now, l.End, l.Lit); l.End.Whole() {
 		n.lmp.SetLight(now, l.End.Port, l.Lit)
 	} else if c, ok := n.grid.ChannelAt(l.End.Slot.Centre); ok {
 		n.lmp.SetChannelLight(now, l.End.Port, c, l.Lit)
@@ -71,50 +77,59 @@ func (n *Node) feedDark(port gmpls.InterfaceID, c gmpls.Channel) bool {
 }
 
 // Operated takes the result of an Operation.
-func (n *Node) Operated(now time.Time, id rsvpte.OperationID, err error) {
+func (n *Node) Operated(now time.Time, op Operation, err error) {
 	if err != nil {
 		n.notef(routing.Trouble, "device", "%v", err)
+		if n.ring != nil {
+			n.ring.Doubt(op.Disconnect, op.Connect)
+			n.device.redoAt = now.Add(floodTime)
+		}
 	}
-	if id != sweepOperation {
-		n.rsvp.Done(now, id, err)
+	if op.ID != ownOperation {
+		n.rsvp.Done(now, op.ID, err)
 	}
 }
 
-// sweepOperation is the id of what the node asks of the device by itself.
-const sweepOperation = ^rsvpte.OperationID(0)
+// ownOperation is the id of what the node asks of the device by itself.
+const ownOperation = ^rsvpte.OperationID(0)
 
 func (n *Node) operate(now time.Time, op rsvpte.Operation) {
 	work := Operation{ID: op.ID, Disconnect: op.CrossConnects}
 	if op.Action == rsvpte.Connect {
-		work.Connect, work.Disconnect = op.CrossConnects, n.claim(now, op.CrossConnects)
+		work.Connect, work.Disconnect = op.CrossConnects, nil
 	}
-	n.issue(now, work)
+	n.issue(work)
+	for _, x := range op.CrossConnects {
+		n.setAllocated(now, x, op.Action == rsvpte.Connect)
+	}
 }
 
-func (n *Node) issue(now time.Time, work Operation) {
+func (n *Node) issue(work Operation) {
+	if n.ring != nil {
+		n.ring.Ask(work.Disconnect, work.Connect)
+		work.Disconnect, work.Connect = n.ring.Changes()
+	}
 	for _, x := range work.Disconnect {
 		if n.device.feeds[x.Out] == x.In {
 			delete(n.device.feeds, x.Out)
 		}
-		n.setAllocated(now, x)
 	}
 	for _, x := range work.Connect {
 		n.device.feeds[x.Out] = x.In
-		n.setAllocated(now, x)
 	}
 	n.out.Operations = append(n.out.Operations, work)
 }
 
 // setAllocated tells LMP whether a cross-connect's ports still carry anything.
-func (n *Node) setAllocated(now time.Time, x gmpls.CrossConnect) {
+func (n *Node) setAllocated(now time.Time, x gmpls.CrossConnect, connected bool) {
 	for _, port := range [...]gmpls.InterfaceID{x.In.Port, x.Out.Port} {
 		if _, line := n.fibres[port]; !line {
 			continue
 		}
-		used := n.device.feeds[x.Out] == x.In
+		used := connected
 		for c := range n.ledger.Booked(port, rsvpte.Both).All() {
 			// The ledger holds a channel until its cross-connects are confirmed gone.
-			if centre := n.grid.Slot(c).Centre; centre != x.In.Slot.Centre && centre != x.Out.Slot.Centre {
+			if centre := n.grid.Slot(c).Centre; centre != x.In.Slot.Centre && centre != x.Out.Slot.Centre && (!x.In.Whole() || !x.Out.Whole()) {
 				used = true
 				break
 			}
@@ -123,44 +138,40 @@ func (n *Node) setAllocated(now time.Time, x gmpls.CrossConnect) {
 	}
 }
 
-// claim returns the unclaimed cross-connects that are in the way of new ones,
-// and would otherwise carry their light to the wrong place.
-func (n *Node) claim(now time.Time, wanted []gmpls.CrossConnect) (inTheWay []gmpls.CrossConnect) {
+// noteClaims takes account of the cross-connects that LSPs have claimed or replaced.
+func (n *Node) noteClaims(now time.Time) {
 	if len(n.device.unclaimed) == 0 {
-		return nil
+		return
 	}
-	for _, x := range wanted {
-		n.forget(now, x)
-	}
-	for _, old := range n.device.sortedUnclaimed() {
-		if slices.ContainsFunc(wanted, func(x gmpls.CrossConnect) bool { return x.In == old.In || x.Out == old.Out }) {
-			inTheWay = append(inTheWay, old)
-			n.forget(now, old)
+	before := n.device.unclaimed
+	n.device.unclaimed = n.rsvp.Inherited()
+	for _, x := range before {
+		if _, still := slices.BinarySearchFunc(n.device.unclaimed, x, gmpls.CrossConnect.Compare); still {
+			continue
 		}
-	}
-	return inTheWay
-}
-
-func (n *Node) forget(now time.Time, x gmpls.CrossConnect) {
-	delete(n.device.unclaimed, x)
-	if f, line := n.fibres[x.Out.Port]; line {
-		n.advertiseLink(now, n.links[f.Link()])
+		n.setAllocated(now, x, n.device.feeds[x.Out] == x.In)
+		if f, line := n.fibres[x.Out.Port]; line {
+			n.news.add(now, f.Link())
+		}
 	}
 }
 
 func (n *Node) sweep(now time.Time) {
+	if due := n.device.redoAt; !due.IsZero() && !now.Before(due) {
+		n.device.redoAt = time.Time{}
+		n.issue(Operation{ID: ownOperation})
+	}
 	if n.device.sweepAt.IsZero() || now.Before(n.device.sweepAt) {
 		return
 	}
 	n.device.sweepAt = time.Time{}
-	for _, x := range n.device.sortedUnclaimed() {
+	for _, x := range n.rsvp.Inherited() {
 		if due := n.abandonedAt(x); now.Before(due) {
 			n.device.sweepBy(due)
 			continue
 		}
 		n.notef(routing.News, "device", "no LSP has claimed the cross-connect from %s, so it is removed", x)
-		n.forget(now, x)
-		n.issue(now, Operation{ID: sweepOperation, Disconnect: []gmpls.CrossConnect{x}})
+		n.rsvp.Disinherit(now, x)
 	}
 }
 
@@ -182,17 +193,6 @@ func (n *Node) abandonedAt(x gmpls.CrossConnect) time.Time {
 	return timer.Earliest(due, latest)
 }
 
-// freeOn returns the channels on which a new LSP can leave by a port.
-func (n *Node) freeOn(p nodeapi.LinkPort) gmpls.ChannelSet {
-	free := n.grid.All().Minus(p.Unavailable).Minus(n.ledger.Booked(p.Port, rsvpte.Outgoing))
-	for x := range n.device.unclaimed {
-		if c, ok := n.grid.ChannelAt(x.Out.Slot.Centre); ok && x.Out.Port == p.Port {
-			free = free.Without(c)
-		}
-	}
-	return free
-}
-
 // Apply does the operation on a device, and stops at the first error.
 func (op Operation) Apply(ctx context.Context, device dataplane.Switch) error {
 	for _, x := range op.Disconnect {
@@ -206,4 +206,22 @@ func (op Operation) Apply(ctx context.Context, device dataplane.Switch) error {
 		}
 	}
 	return nil
+}
+
+// ApplyTogether is Apply for a slow device, which is given all the disconnects at
+// once, and then all the connects.
+func (op Operation) ApplyTogether(ctx context.Context, device dataplane.Switch) error {
+	together := func(all []gmpls.CrossConnect, do func(context.Context, gmpls.CrossConnect) error) error {
+		failures := make([]error, len(all))
+		var work sync.WaitGroup
+		for i, x := range all {
+			work.Go(func() { failures[i] = do(ctx, x) })
+		}
+		work.Wait()
+		return errors.Join(failures...)
+	}
+	if err := together(op.Disconnect, device.Disconnect); err != nil {
+		return err
+	}
+	return together(op.Connect, device.Connect)
 }

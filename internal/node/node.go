@@ -15,17 +15,20 @@ import (
 	"github.com/lightloom/lightloom/dataplane"
 	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/internal/config"
+	"github.com/lightloom/lightloom/internal/node/aps"
 	"github.com/lightloom/lightloom/internal/node/ledger"
 	"github.com/lightloom/lightloom/internal/node/routing"
+	"github.com/lightloom/lightloom/internal/route"
 	"github.com/lightloom/lightloom/internal/timer"
 	"github.com/lightloom/lightloom/lmp"
 	"github.com/lightloom/lightloom/rsvpte"
+	"github.com/lightloom/lightloom/rsvpte/wire"
 )
 
 // Config is all that a node starts with.
 type Config struct {
 	config.OCC
-	// Secret reads a key. It may be nil where no interface has one.
+	// Secret reads a key. It may be nil where none is configured.
 	Secret func(config.Secret) (string, error)
 	Rand   *rand.Rand
 	// Records are the LSPs that the store had, and Found the cross-connects that
@@ -51,6 +54,8 @@ type Node struct {
 	moved   map[gmpls.InterfaceID]lmp.PortMoved
 	news    news
 	device  device
+	ring    *aps.Ring // nil unless the node is on a unidirectional ring
+	finder  route.Finder
 	calls   calls
 	pce     pceSession
 	stopped bool
@@ -65,22 +70,22 @@ func New(now time.Time, cfg Config) (*Node, error) {
 		moved: map[gmpls.InterfaceID]lmp.PortMoved{},
 	}
 	n.cfg.Control, n.cfg.Fibres = nil, nil
-	n.pce.finder.Rand = cfg.Rand
-	n.device.start(now, cfg.Found)
+	n.finder.Rand, n.calls = cfg.Rand, newCalls()
 	if err := n.startEngines(now, cfg); err != nil {
 		return nil, err
 	}
 	if err := n.AddPorts(now, cfg.OCC); err != nil {
 		return nil, err
 	}
-	n.calls.start(now, cfg.Records)
+	n.startDevice(now, cfg.Found)
+	n.recall(now, cfg.Records)
 	n.usePCE(cfg.PCE)
 	n.lmp.Tick(now)
 	return n, n.advertiseNode(now)
 }
 
 func (n *Node) startEngines(now time.Time, cfg Config) (err error) {
-	book := ledger.Config{Grid: n.grid, FirstSpare: dataplane.FirstSpare, Spares: ledger.Unlimited, Regenerators: cfg.Regenerators}
+	book := ledger.Config{Grid: n.grid, FirstSpare: dataplane.FirstSpare, Spares: ledger.Unlimited, Regenerators: cfg.Regenerators + cfg.Converters}
 	if cfg.AddDrop != nil {
 		book.Spares = *cfg.AddDrop - len(cfg.Clients)
 	}
@@ -90,7 +95,18 @@ func (n *Node) startEngines(now time.Time, cfg Config) (err error) {
 	if n.ledger, err = ledger.New(book); err != nil {
 		return err
 	}
-	if n.rsvp, err = rsvpte.New(rsvpte.Config{Router: cfg.RouterID, Grid: n.grid, Resources: n.ledger, Rand: cfg.Rand}); err != nil {
+	signalling := rsvpte.Config{
+		Router: cfg.RouterID, Grid: n.grid, Resources: n.ledger, Guide: &guide{Node: n, rand: cfg.Rand}, Rand: cfg.Rand, Started: now,
+		Refresh: time.Duration(cfg.RSVP.Refresh), Hello: time.Duration(cfg.RSVP.Hello), RecoveryTime: recoveryTime, Plain: cfg.RSVP.Plain,
+	}
+	for _, key := range cfg.RSVP.Keys {
+		secret, err := cfg.Secret(key.Secret)
+		if err != nil {
+			return err
+		}
+		signalling.Secrets = append(signalling.Secrets, rsvpte.Secret{ID: wire.KeyID(key.ID), Value: []byte(secret)})
+	}
+	if n.rsvp, err = rsvpte.New(signalling); err != nil {
 		return err
 	}
 	if n.ospf, err = routing.New(now, routing.Config{Router: n.cfg.Router, Secret: cfg.Secret, Rand: cfg.Rand}); err != nil {
@@ -171,7 +187,7 @@ func (n *Node) Tick(now time.Time) {
 
 // Deadline returns when Tick is next due, or the zero time. Ask after Flush.
 func (n *Node) Deadline() time.Time {
-	return timer.Earliest(n.lmp.Deadline(), n.ospf.Deadline(), n.rsvp.Deadline(), n.calls.timers.Next(), n.device.sweepAt, n.news.due)
+	return timer.Earliest(n.lmp.Deadline(), n.ospf.Deadline(), n.rsvp.Deadline(), n.calls.timers.Next(), n.device.sweepAt, n.device.redoAt, n.news.due)
 }
 
 // Shutdown says goodbye to the neighbours. Lightpaths stay as they are.
@@ -184,7 +200,11 @@ func (n *Node) Shutdown(now time.Time) {
 // Flush returns all that the inputs since the last Flush have caused.
 func (n *Node) Flush(now time.Time) Output {
 	n.flushLMP(now)
+	if n.ring != nil {
+		n.watchSpans()
+	}
 	n.flushRSVP(now)
+	n.noteClaims(now)
 	n.advertise(now)
 	n.flushOSPF(now)
 	out := n.out
@@ -214,6 +234,9 @@ func (n *Node) flushOSPF(now time.Time) {
 	for _, event := range out.Events {
 		n.note(routing.SeverityOf(event), "ospf", event)
 		n.discoverPCE(event)
+	}
+	if len(out.Events) > 0 && len(n.calls.pausing) > 0 {
+		n.hasten(now)
 	}
 }
 

@@ -81,19 +81,6 @@ type Write struct {
 	Record *Record
 }
 
-// Record is what a head end keeps of an LSP, to find it again after a restart.
-type Record struct {
-	Request    nodeapi.Request   `json:"request"`
-	Owner      rsvpte.Owner      `json:"owner"`
-	Route      []nodeapi.Hop     `json:"route"`
-	FromPort   gmpls.InterfaceID `json:"from_port"`
-	ToPort     gmpls.InterfaceID `json:"to_port"`
-	Initiated  bool              `json:"initiated,omitempty"`
-	ComputedBy string            `json:"computed_by"`
-	ComputeMs  float64           `json:"compute_ms"`
-	SetupMs    float64           `json:"setup_ms"`
-}
-
 // QueryID names a Query in Computed.
 type QueryID uint64
 
@@ -103,12 +90,14 @@ type Query struct {
 	// Name is that of the LSP that will be signalled.
 	Name    string
 	Request route.Request
+	// Diverse, unless zero, asks for two routes.
+	Diverse route.Diversity
 }
 
 // Ticket is the owner's name for a request, which its Reply bears.
 type Ticket uint64
 
-// Reply ends a Create or a Delete.
+// Reply ends a request.
 type Reply struct {
 	Ticket Ticket
 	LSP    nodeapi.LSP

@@ -1,8 +1,8 @@
 package node
 
 import (
+	"cmp"
 	"errors"
-	"maps"
 	"slices"
 	"time"
 
@@ -12,121 +12,173 @@ import (
 	"github.com/lightloom/lightloom/rsvpte"
 )
 
-const (
-	// maxTries bounds how often a request meets a channel that was taken
-	// before the TED showed it.
-	maxTries = 32
-	// A TED lags behind the network by its flooding time. So a request that it
-	// blocks or misleads is tried again after floodTime, and once more after
-	// three times that.
-	floodTime = 25 * time.Millisecond
-	maxWaits  = 2
-	// An acknowledged LSP that has lost its state is tried again for ever, with
-	// a pause that doubles up to longestPause.
-	longestPause = 30 * time.Second
-)
-
-// routed goes on with a call whose route has been computed, or has not.
-func (n *Node) routed(now time.Time, c *call, by string, found gmpls.Route, err error) {
-	if err != nil {
-		n.failed(now, c, nodeapi.Blocked(err, n.cfg.Name, n.TED().Name(c.Request.To), c.Request.Channel), true)
-		return
+// routed signals the routes that a search has found: one, or a pair.
+func (n *Node) routed(now time.Time, c *call, by string, found ...gmpls.Route) {
+	s := c.search
+	if s.role != protecting || !c.Request.Protect.Planned() {
+		c.ComputedBy, c.ComputeMs = by, milliseconds(now.Sub(s.asked))
 	}
-	c.ComputedBy, c.ComputeMs, c.SetupMs = by, milliseconds(now.Sub(c.asked)), 0
-	n.signal(now, c, rsvpte.Request{Route: found, IngressPort: c.Request.FromPort, EgressPort: c.Request.ToPort})
+	switch {
+	case s.role == replacing && !n.clearForMove(now, c, found...):
+		return
+	case s.role == replacing:
+		found = found[:1] // its partner is signalled once the old legs are gone
+	}
+	for i, route := range found {
+		r := s.role + role(i)
+		l := &leg{route: nodeapi.HopsOf(n.grid, route), part: c.part(r, r == protecting && c.Request.Protect == nodeapi.Shared && !s.urgent)}
+		if l.part.Secondary && c.Request.Channel == nil && !slices.ContainsFunc(route.Hops, func(h gmpls.Hop) bool { return h.Regenerated }) {
+			route = unlabelled(route) // only its nodes know which channels it can share
+		}
+		if n.ring != nil {
+			l.back = n.wayBack(route)
+		}
+		if !n.signal(now, c, r, l, rsvpte.Request{Route: route}) {
+			return
+		}
+	}
 }
 
-func (n *Node) signal(now time.Time, c *call, r rsvpte.Request) {
-	r.Name, r.Unidirectional = c.Request.Name, c.Request.Unidirectional
-	c.phase, c.Route = signalling, nodeapi.HopsOf(n.grid, r.Route)
-	key, err := n.rsvp.Setup(now, r)
+// signal starts a leg, and reports whether this node has taken it.
+func (n *Node) signal(now time.Time, c *call, at role, l *leg, r rsvpte.Request) bool {
+	q := c.Request
+	c.lastLeg++
+	l.number, l.since, c.legs[at] = c.lastLeg, now, l
+	setup, holding := q.Priorities()
+	r.Name, r.Tunnel, r.Leg, r.Recovery, r.Priorities = q.Name, c.key(), l.number, l.part, &rsvpte.Priorities{Setup: setup, Holding: holding}
+	r.Unidirectional, r.Fibre, r.IngressPort, r.EgressPort = q.Unidirectional || n.ring != nil, q.Fibre, q.FromPort, q.ToPort
+	if l.state == resumed {
+		r.IngressPort, r.EgressPort = c.FromPort, c.ToPort
+	}
+	if len(l.back) > 0 {
+		r.Return = nodeapi.RouteOf(n.grid, l.back, n.cfg.RouterID)
+	}
+	if r.Route.To = q.To; q.Fibre {
+		r.Route = unlabelled(r.Route)
+	}
+	_, err := n.rsvp.Setup(now, r)
 	if failure, ok := errors.AsType[rsvpte.Failure](err); ok {
-		n.refused(now, c, failure)
+		n.lose(now, c, at, failure)
 	} else if err != nil {
+		c.legs[at] = nil
 		n.failed(now, c, refusal(nodeapi.NoRoute, "no route that can be signalled: %v", err), false)
 	} else {
-		c.key, n.calls.byKey[key] = key, c
 		c.lsps++
 	}
-}
-
-// resumeOver signals again, as they were before the restart, the LSPs that
-// leave by a link. The nodes downstream take that for a refresh.
-func (n *Node) resumeOver(now time.Time, link gmpls.InterfaceID) {
-	for _, name := range slices.Sorted(maps.Keys(n.calls.byName)) {
-		c := n.calls.byName[name]
-		if c.phase != resuming || len(c.Route) == 0 || c.Route[0].Link.Interface != link {
-			continue
-		}
-		r := rsvpte.Request{Route: nodeapi.RouteOf(n.grid, c.Route, c.Request.To), IngressPort: c.FromPort, EgressPort: c.Request.ToPort, Resume: c.Owner}
-		n.calls.timers.Stop(c)
-		n.signal(now, c, r)
-	}
+	return err == nil
 }
 
 // signalled takes RSVP's news of an LSP that starts here.
 func (n *Node) signalled(now time.Time, event rsvpte.Event) {
 	n.note(routing.News, "rsvp", event)
-	wanted := func(key rsvpte.Key) *call {
-		if c := n.calls.byKey[key]; c != nil && c.key == key && c.phase != ending {
-			return c
+	with := func(key rsvpte.Key, number rsvpte.Leg, do func(*call, *leg, role)) {
+		if c := n.calls.byKey[key]; c != nil {
+			if l, r := c.find(number); l != nil {
+				do(c, l, r)
+			}
+			n.step(now, c)
 		}
-		return nil
 	}
 	switch e := event.(type) {
 	case rsvpte.Up:
-		if c := wanted(e.Key); c != nil {
-			n.up(c, e)
-		}
+		with(e.Key, e.Leg, func(c *call, l *leg, r role) { n.up(now, c, l, r, e) })
 	case rsvpte.Failed:
-		if c := wanted(e.Key); c != nil {
-			n.refused(now, c, e.Failure)
-		}
+		with(e.Key, e.Leg, func(c *call, _ *leg, r role) { n.lose(now, c, r, e.Failure) })
 	case rsvpte.Down:
-		if c := wanted(e.Key); c != nil {
-			n.failed(now, c, n.explain(e.Failure), false)
-		}
+		with(e.Key, e.Leg, func(c *call, _ *leg, r role) { n.lose(now, c, r, e.Failure) })
 	case rsvpte.Impaired:
-		n.report(wanted(e.Key))
+		with(e.Key, e.Leg, func(c *call, l *leg, _ role) { l.fault, l.since, c.stale = &e.Failure, now, true })
 	case rsvpte.Restored:
-		n.report(wanted(e.Key))
+		with(e.Key, e.Leg, func(c *call, l *leg, _ role) { l.fault, l.since, c.stale = nil, now, true })
+	case rsvpte.Confirmed:
+		with(e.Key, e.Leg, func(_ *call, l *leg, _ role) { l.confirming = false })
+	case rsvpte.Deselected:
+		with(e.Key, e.Leg, func(c *call, l *leg, r role) { c.deselected(now, l, r) })
 	case rsvpte.Removed:
-		c := n.calls.byKey[e.Key]
-		delete(n.calls.byKey, e.Key)
-		c.lsps--
-		n.finish(c)
+		n.calls.byKey[e.Key].lsps--
+		n.step(now, n.calls.byKey[e.Key])
 	}
 }
 
-func (n *Node) up(c *call, e rsvpte.Up) {
-	status, _ := n.rsvp.LSP(e.Key)
-	c.phase, c.problem, c.refused, c.tries, c.waits = storing, nil, gmpls.ChannelSet{}, 0, 0
-	c.ordered = gmpls.Route{}
-	c.Owner, c.FromPort, c.ToPort = rsvpte.Owner{Key: e.Key, LSP: status.LSP}, e.IngressPort, e.EgressPort
-	if len(e.Route.Hops) == len(c.Route) {
-		c.Route = nodeapi.HopsOf(n.grid, e.Route)
+func (n *Node) up(now time.Time, c *call, l *leg, r role, e rsvpte.Up) {
+	if len(e.Route.Hops) == len(l.route) || len(l.route) == 0 {
+		l.route = nodeapi.HopsOf(n.grid, e.Route)
 	}
-	if c.SetupMs == 0 {
+	if l.state == signalling && (r != protecting || c.Request.Protect == nodeapi.Restore) {
 		c.SetupMs = milliseconds(e.Took)
 	}
-	n.write(c, new(c.Record))
+	c.changed = c.changed || l.state != resumed
+	l.id, l.state, l.since = e.LSP, up, now
+	c.FromPort, c.ToPort, c.stale = e.IngressPort, e.EgressPort, true
+	if c.search != nil && c.search.role == r {
+		c.search.found = true
+	}
 }
 
-// refused goes on with a call whose set-up has failed.
-func (n *Node) refused(now time.Time, c *call, f rsvpte.Failure) {
-	if f.Cause == rsvpte.ChannelTaken {
+// lose goes on with a call one of whose legs has failed to come up, or has lost its state.
+func (n *Node) lose(now time.Time, c *call, r role, f rsvpte.Failure) {
+	l := c.legs[r]
+	c.legs[r], c.changed = nil, c.changed || l.state != signalling
+	if f.Cause == rsvpte.ChannelTaken && !l.part.Secondary {
 		n.calls.stolen++
 	}
-	if c.tries++; f.Cause != rsvpte.ChannelTaken || len(c.ordered.Hops) > 0 || c.tries >= maxTries || len(c.Route) == 0 {
-		n.failed(now, c, n.explain(f), f.Cause == rsvpte.BadRoute || f.Cause == rsvpte.NoRegenerator)
+	if c.phase == storing {
+		c.problem = n.explain(f)
 		return
 	}
-	c.key, c.refused = rsvpte.Key{}, c.refused.Union(channelsAt(c.Route, f.Node))
-	// What the first link lacks may still serve beyond a regenerator.
-	if f.Node == n.cfg.RouterID && !slices.ContainsFunc(c.Route, func(h nodeapi.Hop) bool { return h.Regenerated }) {
-		c.refused = c.refused.Union(n.grid.All().Minus(n.ledger.Free(c.Route[0].Link.Interface)))
+	if c.phase == starting { // a pair is found jointly, so it is tried again as one
+		c.legs = [roles]*leg{}
+		n.rsvp.Teardown(now, c.key())
 	}
-	n.compute(now, c)
+	switch {
+	case l.state != signalling && c.phase == acknowledged:
+		c.problem = n.explain(f)
+		c.quiet = now.Add(floodTime)
+		if c.Request.Protect.Recovers() && f.Cause != rsvpte.Preempted {
+			c.quiet = now
+		}
+	case c.search == nil:
+	case !n.crankBack(c, l, f):
+		n.failed(now, c, n.explain(f), f.Cause == rsvpte.BadRoute || f.Cause == rsvpte.NoRegenerator)
+	}
+}
+
+// crankBack notes what a failed set-up has shown to be blocked, and reports
+// whether another route is to be tried at once (RFC 4920, section 6.3).
+func (n *Node) crankBack(c *call, l *leg, f rsvpte.Failure) bool {
+	n.notef(routing.News, "call", "LSP %q is refused: %v", c.Request.Name, f)
+	s := c.search
+	if s.tries++; len(s.given.Hops) > 0 || s.tries > n.cfg.RSVP.Retries() {
+		return false
+	}
+	at := slices.IndexFunc(l.route, func(h nodeapi.Hop) bool { return h.Link.Router == f.Node })
+	inTransit := f.Node != n.cfg.RouterID && f.Node != c.Request.To
+	switch {
+	case f.Cause == rsvpte.Preempted:
+	case f.Cause == rsvpte.ChannelTaken && len(l.route) > 0 && !l.part.Secondary && !c.Request.Fibre:
+		s.refused = s.refused.Union(channelsAt(l.route, f.Node))
+		// What the first link lacks may still serve beyond a regenerator.
+		if at == 0 && !s.preempting && !slices.ContainsFunc(l.route, func(h nodeapi.Hop) bool { return h.Regenerated }) {
+			s.refused = s.refused.Union(n.grid.All().Minus(n.ledger.Free(l.route[0].Link.Interface)))
+		}
+	case f.Cause == rsvpte.ChannelTaken && f.Problem == lostRace && len(l.route) == 0:
+	case (f.Cause == rsvpte.DeviceFailed || f.Cause == rsvpte.NoRegenerator) && inTransit:
+		s.blocked.Nodes = append(s.blocked.Nodes, f.Node)
+	case f.Cause != rsvpte.ChannelTaken && f.Cause != rsvpte.BadRoute:
+		return false
+	case f.Port != 0:
+		s.blocked.Links = append(s.blocked.Links, gmpls.LinkID{Router: f.Node, Interface: f.Port})
+	case len(l.route) == 0:
+		return false
+	case at >= 0:
+		s.blocked.Links = append(s.blocked.Links, l.route[at].Link)
+	default:
+		s.blocked.Links = append(s.blocked.Links, l.route[len(l.route)-1].Link)
+	}
+	if s.found = false; len(s.blocked.Links)+len(s.blocked.Nodes) > 0 {
+		s.cause = cmp.Or(s.cause, n.explain(f))
+	}
+	return true
 }
 
 // channelsAt returns the channels on which a route enters and leaves a node. Any
@@ -155,37 +207,7 @@ func (n *Node) explain(f rsvpte.Failure) *nodeapi.Error {
 	case rsvpte.TimedOut:
 		cause = nodeapi.TimedOut
 	}
-	return refusal(cause, "%s at %s: %s", words, n.ospf.TED.Snapshot().Name(f.Node), f.Reason)
-}
-
-// failed ends a call or has it try again later. Stale says that a TED which is
-// behind the network may be to blame.
-func (n *Node) failed(now time.Time, c *call, reason *nodeapi.Error, stale bool) {
-	pause := floodTime * time.Duration(1+2*c.waits)
-	if c.acknowledged {
-		pause = min(floodTime<<min(c.waits, 16), longestPause)
-	} else if !stale || c.waits >= maxWaits {
-		n.notef(routing.News, "call", "LSP %q is blocked: %s", c.Request.Name, reason.Message)
-		n.end(now, c, reason)
-		return
-	}
-	c.phase, c.problem, c.key, c.refused, c.tries = pausing, reason, rsvpte.Key{}, gmpls.ChannelSet{}, 0
-	if c.waits++; c.acknowledged && (len(c.ordered.Hops) == 0 || c.waits > maxWaits) {
-		c.ordered = gmpls.Route{}
-		n.reply(&c.creators, Reply{Err: reason})
-		n.report(c)
-	}
-	n.calls.timers.Set(c, now.Add(pause))
-}
-
-func (n *Node) tickCalls(now time.Time) {
-	for c, due := n.calls.timers.Pop(now); due; c, due = n.calls.timers.Pop(now) {
-		if len(c.ordered.Hops) > 0 {
-			n.obey(now, c, c.ordered)
-		} else {
-			n.compute(now, c)
-		}
-	}
+	return refusal(cause, "%s at %s: %s", words, n.TED().Name(f.Node), f.Reason)
 }
 
 func milliseconds(d time.Duration) float64 { return float64(d.Microseconds()) / 1000 }

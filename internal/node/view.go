@@ -21,6 +21,9 @@ func (n *Node) Status() nodeapi.Status {
 	s.AddDrop, s.PCE, s.PCEUp = n.ledger.AddDrop(), n.pce.address, n.pce.up
 	s.StolenLambdas, s.Regenerators = n.calls.stolen, n.ledger.Regenerators()
 	s.Malformed["lmp"], s.Malformed["rsvp"] = n.lmp.Counters().Malformed, n.rsvp.Counters().Malformed
+	if n.ring != nil {
+		s.Ring = &nodeapi.Ring{In: n.cfg.Ring.In, Out: n.cfg.Ring.Out, Standing: n.ring.Standing()}
+	}
 	for _, c := range n.cfg.Clients {
 		s.Clients = append(s.Clients, nodeapi.Client{Name: c.Name, Port: c.ID})
 	}
@@ -44,6 +47,15 @@ type LMPView struct {
 func (n *Node) LMP() LMPView {
 	return LMPView{Status: n.lmp.Status(), Alarms: append([]lmp.Alarm{}, n.lmp.Alarms()...), Counters: n.lmp.Counters()}
 }
+
+// RSVPView is a node's RSVP-TE state, but for its LSPs.
+type RSVPView struct {
+	Neighbours []rsvpte.Neighbour `json:"neighbours"`
+	Counters   rsvpte.Counters    `json:"counters"`
+}
+
+// RSVP returns the RSVP-TE engine's state.
+func (n *Node) RSVP() RSVPView { return RSVPView{n.rsvp.Neighbours(), n.rsvp.Counters()} }
 
 // Links returns the node's ends of its TE links, by id.
 func (n *Node) Links() []nodeapi.Link {
@@ -119,56 +131,6 @@ func (n *Node) Alarms() []nodeapi.Alarm {
 		}
 	}
 	return alarms
-}
-
-// LSPs returns the LSPs that start here, by name, and then the others.
-func (n *Node) LSPs() []nodeapi.LSP {
-	lsps := []nodeapi.LSP{}
-	for _, name := range slices.Sorted(maps.Keys(n.calls.byName)) {
-		lsps = append(lsps, n.describe(n.calls.byName[name]))
-	}
-	for _, s := range n.rsvp.LSPs() {
-		if s.Role != rsvpte.Head {
-			lsps = append(lsps, describeLSP(s))
-		}
-	}
-	return lsps
-}
-
-func describeLSP(s rsvpte.Status) nodeapi.LSP {
-	lsp := nodeapi.LSP{
-		Name: s.Name, Role: nodeapi.Role(s.Role), State: nodeapi.SettingUp, Head: s.Key.Head, Tail: s.Key.Tail, Tunnel: uint16(s.Key.Tunnel),
-		CrossConnects: append([]gmpls.CrossConnect{}, s.CrossConnects...), Regenerates: s.Regenerated,
-	}
-	switch s.State {
-	case rsvpte.StateUp:
-		lsp.State = nodeapi.Up
-	case rsvpte.StateRemoving:
-		lsp.State = nodeapi.TearingDown
-	}
-	return lsp
-}
-
-func (n *Node) describe(c *call) nodeapi.LSP {
-	status, _ := n.rsvp.LSP(c.key)
-	lsp := describeLSP(status)
-	lsp.Name, lsp.Role, lsp.Head, lsp.Tail, lsp.Request = c.Request.Name, nodeapi.Head, n.cfg.RouterID, c.Request.To, new(c.Request)
-	lsp.ID, lsp.Initiated = c.id, c.Initiated
-	lsp.ComputedBy, lsp.ComputeMs, lsp.SetupMs = c.ComputedBy, c.ComputeMs, c.SetupMs
-	if c.phase != pausing && c.phase != computing {
-		lsp.Route = c.Route
-	}
-	switch fault, impaired := n.rsvp.Impairment(c.key); {
-	case c.phase == ending:
-		lsp.State = nodeapi.TearingDown
-	case impaired:
-		lsp.State, lsp.Reason = nodeapi.Down, "at "+n.TED().Name(fault.Node)+", "+fault.Reason
-	case c.acknowledged && c.problem != nil:
-		lsp.State, lsp.Reason = nodeapi.Down, c.problem.Message
-	case !c.acknowledged:
-		lsp.State = nodeapi.SettingUp
-	}
-	return lsp
 }
 
 // Grid returns the node's grid.

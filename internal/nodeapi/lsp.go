@@ -65,6 +65,11 @@ type LSP struct {
 	LSPID uint16 `json:"lsp_id,omitempty"`
 	// CrossConnects are those that this node should have for it.
 	CrossConnects []gmpls.CrossConnect `json:"cross_connects"`
+	// Joins are those that its legs would each have alone, with no selector, no
+	// loop and no sharing.
+	Joins []gmpls.CrossConnect `json:"joins,omitempty"`
+	// Returning marks the way back on a unidirectional ring.
+	Returning bool `json:"returning,omitempty"`
 	// Regenerates says that it holds one of this node's regenerators.
 	Regenerates bool `json:"regenerates,omitempty"`
 
@@ -78,7 +83,7 @@ type LSP struct {
 	// ID is its PLSP-ID in PCEP, and Initiated says that a PCE asked for it.
 	ID        uint32 `json:"plsp_id,omitempty"`
 	Initiated bool   `json:"initiated,omitempty"`
-	// ComputedBy is "pce" or "head-end".
+	// ComputedBy is "pce", "head-end", "hop-by-hop" or "operator".
 	ComputedBy string `json:"computed_by,omitempty"`
 	// ComputeMs is the time to get the route, and SetupMs the time from the
 	// first Path to the head end's confirmed cross-connect.

@@ -18,6 +18,7 @@ const (
 	XCPath         = "/v1/xc"         // []gmpls.CrossConnect, read from the device
 	LMPPath        = "/v1/lmp"        // the LMP engine's own view
 	OSPFPath       = "/v1/ospf"       // the OSPF engine's own view
+	RSVPPath       = "/v1/rsvp"       // the RSVP-TE engine's neighbours and counters
 	// LSPsPath lists []LSP. POST takes a Request, and answers with the LSP once
 	// it is up. DELETE with ?name= answers once this node has let go of it.
 	LSPsPath = "/v1/lsps"
@@ -42,6 +43,7 @@ type Status struct {
 	AddDrop      *gmpls.AddDrop `json:"add_drop,omitempty"`
 	Regenerators gmpls.Pool     `json:"regenerators,omitzero"`
 	Clients      []Client       `json:"clients,omitempty"`
+	Ring         *Ring          `json:"ring,omitempty"`
 	// TEDNodes and TEDLinks are the size of its TED, with a link counted once
 	// per direction and only when both ends advertise it.
 	TEDNodes int `json:"ted_nodes"`
@@ -59,6 +61,14 @@ type Status struct {
 	Malformed map[string]uint64 `json:"malformed"`
 	// Overflows counts the packets that were dropped because a queue was full.
 	Overflows uint64 `json:"overflows"`
+}
+
+// Ring is a node's place on a unidirectional ring.
+type Ring struct {
+	In  gmpls.InterfaceID `json:"in"`
+	Out gmpls.InterfaceID `json:"out"`
+	// Standing pass the protection fibre through. There are none during a loop.
+	Standing []gmpls.CrossConnect `json:"standing,omitempty"`
 }
 
 // Client is something that is plugged into an add/drop port.

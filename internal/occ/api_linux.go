@@ -76,19 +76,16 @@ func (d *daemon) routes() http.Handler {
 		nodeapi.AlarmsPath:     view(d, d.Alarms),
 		nodeapi.LMPPath:        view(d, d.LMP),
 		nodeapi.OSPFPath:       view(d, func() routing.View { return d.OSPF(time.Now()) }),
+		nodeapi.RSVPPath:       view(d, d.RSVP),
 		nodeapi.LSPsPath:       view(d, d.LSPs),
 		nodeapi.PortsPath:      read[dataplane.Port](d.device.Ports),
 		nodeapi.XCPath:         read[gmpls.CrossConnect](d.device.CrossConnects),
 	} {
 		mux.Handle("GET "+path, handler)
 	}
-	mux.Handle("POST "+nodeapi.LSPsPath, jsonhttp.Handler(func(r *http.Request) (nodeapi.LSP, error) {
-		request, err := jsonhttp.Body[nodeapi.Request](r)
-		if err != nil {
-			return nodeapi.LSP{}, err
-		}
-		return d.request(r.Context(), func(now time.Time, t node.Ticket) { d.Create(now, t, request) })
-	}))
+	mux.Handle("POST "+nodeapi.LSPsPath, command(d, d.Create))
+	mux.Handle("POST "+nodeapi.ReroutePath, command(d, d.Reroute))
+	mux.Handle("POST "+nodeapi.SwitchPath, command(d, d.Switch))
 	mux.Handle("DELETE "+nodeapi.LSPsPath, jsonhttp.Handler(func(r *http.Request) (nodeapi.LSP, error) {
 		name := r.URL.Query().Get("name")
 		return d.request(r.Context(), func(now time.Time, t node.Ticket) { d.Delete(now, t, name) })
@@ -107,6 +104,17 @@ func (d *daemon) status() nodeapi.Status {
 func view[T any](d *daemon, look func() T) http.Handler {
 	return jsonhttp.Handler(func(r *http.Request) (T, error) {
 		return controlnet.Ask(r.Context(), d.network, func(time.Time) T { return look() })
+	})
+}
+
+// command hands a request's body to the node, and waits for its reply.
+func command[T any](d *daemon, start func(time.Time, node.Ticket, T)) http.Handler {
+	return jsonhttp.Handler(func(r *http.Request) (nodeapi.LSP, error) {
+		body, err := jsonhttp.Body[T](r)
+		if err != nil {
+			return nodeapi.LSP{}, err
+		}
+		return d.request(r.Context(), func(now time.Time, t node.Ticket) { start(now, t, body) })
 	})
 }
 

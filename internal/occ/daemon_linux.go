@@ -27,12 +27,13 @@ import (
 
 type daemon struct {
 	*node.Node
-	log     *zap.Logger
-	network *controlnet.Network
-	device  dataplane.Emulated
-	driver  config.Driver
-	store   *store.Store // nil where none is configured
-	workers sync.WaitGroup
+	log       *zap.Logger
+	network   *controlnet.Network
+	device    dataplane.Emulated
+	driver    config.Driver
+	switching time.Duration
+	store     *store.Store // nil where none is configured
+	workers   sync.WaitGroup
 
 	operations *mailbox.Box[node.Operation]
 	writes     *mailbox.Box[node.Write]

@@ -7,14 +7,17 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/lightloom/lightloom/dataplane"
 	"github.com/lightloom/lightloom/dataplane/kernel"
 	"github.com/lightloom/lightloom/dataplane/userspace"
+	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/internal/cli"
 	"github.com/lightloom/lightloom/internal/config"
 	"github.com/lightloom/lightloom/internal/node"
 )
 
 func (d *daemon) openDevice(cfg config.OCC) (err error) {
+	d.switching = time.Duration(cfg.Switching)
 	failed := func(err error) { d.log.Error("device: " + err.Error()) }
 	if cfg.Driver != config.UserspaceDriver {
 		d.driver = config.KernelDriver
@@ -33,7 +36,28 @@ func (d *daemon) openDevice(cfg config.OCC) (err error) {
 
 func (d *daemon) operate(operations []node.Operation) {
 	for _, op := range operations {
-		err := op.Apply(context.Background(), d.device)
-		d.network.Do(func(now time.Time) { d.Operated(now, op.ID, err) })
+		var err error
+		if d.switching > 0 {
+			err = op.ApplyTogether(context.Background(), slowed{d.device, d.switching})
+		} else {
+			err = op.Apply(context.Background(), d.device)
+		}
+		d.network.Do(func(now time.Time) { d.Operated(now, op, err) })
 	}
+}
+
+// slowed is a device whose mirrors take time to move.
+type slowed struct {
+	dataplane.Switch
+	by time.Duration
+}
+
+func (s slowed) Connect(ctx context.Context, x gmpls.CrossConnect) error {
+	<-time.After(s.by)
+	return s.Switch.Connect(ctx, x)
+}
+
+func (s slowed) Disconnect(ctx context.Context, x gmpls.CrossConnect) error {
+	<-time.After(s.by)
+	return s.Switch.Disconnect(ctx, x)
 }

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/lightloom/lightloom/internal/node"
+	"github.com/lightloom/lightloom/internal/route"
 )
 
 // pceTimeout is how long a node waits for the PCE before it computes by itself.
@@ -15,7 +16,13 @@ func (d *daemon) askPCE(q node.Query) {
 	d.workers.Go(func() {
 		ctx, cancel := context.WithTimeout(context.Background(), pceTimeout)
 		defer cancel()
-		path, err := client.Reserve(ctx, grid, q.Request, q.Name)
-		d.network.Do(func(now time.Time) { d.Computed(now, q.ID, path.Route, err) })
+		paths := make([]route.Path, 1)
+		var err error
+		if q.Diverse == (route.Diversity{}) {
+			paths[0], err = client.Reserve(ctx, grid, q.Request, q.Name)
+		} else {
+			paths, err = client.ReservePair(ctx, grid, q.Request, q.Diverse, q.Name)
+		}
+		d.network.Do(func(now time.Time) { d.Computed(now, q.ID, node.ShortestFirst(paths), err) })
 	})
 }

@@ -4,6 +4,7 @@
 package plan
 
 import (
+	"cmp"
 	"fmt"
 	"net/netip"
 	"slices"
@@ -187,8 +188,10 @@ func build(lab *labfile.Lab, pceAt []string) *Plan {
 			Router: config.Router{Name: entry.Name, RouterID: given.RouterID, Grid: config.GridOf(given.Grid.Resolve()), Area: lab.OSPF.Area},
 			Driver: given.Driver, AddDrop: given.AddDrop, LMP: config.LMP{Mode: given.LMP}, Routing: given.Routing, Log: given.Log,
 		}}
-		if given.Regenerators != nil {
-			n.Config.Regenerators = *given.Regenerators
+		n.Config.Regenerators, n.Config.Converters = *cmp.Or(given.Regenerators, new(0)), *cmp.Or(given.Converters, new(0))
+		n.Config.Switching, n.Config.Protect, n.Config.RSVP = *cmp.Or(given.Switching, new(config.Duration)), given.Protect, lab.RSVP
+		if lab.Ring == labfile.Unidirectional {
+			n.Config.Ring = &config.Ring{}
 		}
 		p.Nodes, p.byName[n.Name] = append(p.Nodes, n), n
 		p.NMS.Config.Nodes = append(p.NMS.Config.Nodes,
@@ -200,6 +203,11 @@ func build(lab *labfile.Lab, pceAt []string) *Plan {
 	w := wiring{Plan: p, controlled: map[[2]*Node]bool{}, bundles: map[[2]*Node]gmpls.InterfaceID{}}
 	for _, link := range lab.Links {
 		w.addLink(link)
+	}
+	for _, wire := range p.Wires {
+		if from, to := wire.Ends[0], wire.Ends[1]; wire.Kind == Fibre && lab.Ring == labfile.Unidirectional {
+			p.Node(from.Member).Config.Ring.Out, p.Node(to.Member).Config.Ring.In = from.Port, to.Port
+		}
 	}
 	w.addOutside(slugs)
 	w.attachPCE(pceAt)

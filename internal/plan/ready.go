@@ -3,7 +3,6 @@ package plan
 import (
 	"fmt"
 
-	"github.com/lightloom/lightloom/internal/config"
 	"github.com/lightloom/lightloom/internal/nodeapi"
 )
 
@@ -12,7 +11,7 @@ func (n *Node) Ready(s nodeapi.Status) error {
 	if err := n.Expect.reached(s); err != nil {
 		return err
 	}
-	if n.Expect.PCE && n.Config.Routing != config.HeadEndRouting && !s.PCEUp {
+	if n.Expect.PCE && n.Config.Routing.AsksPCE() && !s.PCEUp {
 		return fmt.Errorf("%s has no session with the PCE", s.Name)
 	}
 	return nil

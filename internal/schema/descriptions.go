@@ -26,6 +26,18 @@ var descriptions = map[string]string{
 	"file":   "A file that holds the secret.",
 	"env":    "An environment variable that holds the secret.",
 
+	"rsvp":           "How RSVP-TE runs on every node.",
+	"refresh":        "The refresh period, 30s by default.",
+	"plain":          "Does without reliable delivery and summary refresh.",
+	"crankback":      "How often a head end tries again after a failed set-up: 32 by default.",
+	"keys":           "Keys for INTEGRITY. The first signs, and all verify.",
+	"id":             "The key's number.",
+	"secret":         "Where the key is kept.",
+	"ring":           "Makes the lab a ring whose traffic goes one way round, with the opposite fibres for protection.",
+	"converters":     "The number of wavelength converters.",
+	"switching_time": "How long the emulated device takes for a cross-connect.",
+	"protect":        "The protection of the lightpaths from here that ask for none.",
+
 	"rwa":             "How routes and channels are chosen, where a request does not say.",
 	"routing":         "The routing algorithm.",
 	"assign":          "The wavelength assignment.",

@@ -115,13 +115,14 @@ func (c *controller) operate(op node.Operation) {
 	if c.busyUntil.Before(s.now) {
 		c.busyUntil = s.now
 	}
-	c.busyUntil = c.busyUntil.Add(s.Switching)
+	c.busyUntil = c.busyUntil.Add(s.Switching + time.Duration(c.config.Switching))
+	asked := op
 	c.later(c.busyUntil.Sub(s.now), func() {
 		var failure error
 		if len(op.Connect) > 0 && s.chance(s.DeviceFailure) {
 			op.Connect, failure = op.Connect[:len(op.Connect)/2], errDevice
 		}
-		c.node.Operated(s.now, op.ID, errors.Join(op.Apply(context.Background(), c.device), failure))
+		c.node.Operated(s.now, asked, errors.Join(op.Apply(context.Background(), c.device), failure))
 	})
 }
 

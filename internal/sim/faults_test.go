@@ -5,11 +5,13 @@ import (
 	"flag"
 	"fmt"
 	"hash/fnv"
+	"maps"
 	"math/rand/v2"
 	"slices"
 	"testing"
 	"time"
 
+	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/internal/labfile"
 	"github.com/lightloom/lightloom/internal/node"
 	"github.com/lightloom/lightloom/internal/nodeapi"
@@ -87,14 +89,15 @@ func TestASeedReplaysExactly(t *testing.T) {
 
 func mesh(t *testing.T, seed uint64) *sim.Sim {
 	lab, err := labfile.Parse(textfile.File{Name: "mesh", Text: `
-grid: {channels: 2}
-nodes: {A: {}, B: {}, C: {}, D: {}, E: {computed_by: head-end}}
+grid: {channels: 3}
+nodes: {A: {}, B: {}, C: {computed_by: hop-by-hop}, D: {}, E: {computed_by: head-end}}
 links: [{ends: [A, B]}, {ends: [B, C]}, {ends: [C, D]}, {ends: [D, E]}, {ends: [E, A]}, {ends: [B, D]}]
 hosts: {a1: {at: A}, a2: {at: A}, b: {at: B}, c1: {at: C}, c2: {at: C}, d: {at: D}, e1: {at: E}, e2: {at: E}}`})
 	if seed%3 == 0 && err == nil {
 		lab.Control = labfile.InFibre
 	}
-	if seed%2 == 0 && err == nil { // every transit node has to regenerate
+	lab.RSVP.Plain = seed%7 == 0
+	if seed%4 == 0 && err == nil { // every transit node has to regenerate
 		lab.RWA.MinOSNR, lab.Defaults.Regenerators = 28, new(1)
 		for i := range lab.Links {
 			lab.Links[i].OSNR = 30
@@ -108,32 +111,8 @@ hosts: {a1: {at: A}, a2: {at: A}, b: {at: B}, c1: {at: C}, c2: {at: C}, d: {at: 
 func abuse(t *testing.T, s *sim.Sim, seed uint64) map[string]*plan.Node {
 	r, p := rand.New(rand.NewPCG(seed, 1)), s.Plan()
 	heads, asked := map[string]*plan.Node{}, map[[2]*plan.Host]bool{}
-	s.Loss, s.DeviceFailure = 0.05, 0.05
-	for range 60 {
-		from, to := p.Hosts[r.IntN(len(p.Hosts))], p.Hosts[r.IntN(len(p.Hosts))]
-		name, ends := from.Name+"-"+to.Name, p.Lab.Links[r.IntN(len(p.Lab.Links))].Ends
-		var err error
-		switch r.IntN(10) {
-		case 0:
-			err = s.Cut(ends[0], ends[1], []plan.WireKind{plan.Fibre, plan.Control}[r.IntN(2)], r.IntN(2) == 0)
-			s.Run(time.Duration(r.IntN(300)) * time.Millisecond)
-			err = errors.Join(err, s.Mend(ends[0], ends[1]))
-		case 1:
-			err = s.Stop(ends[0], r.IntN(2) == 0)
-			s.Run(time.Duration(r.IntN(300)) * time.Millisecond)
-			err = errors.Join(err, s.Start(ends[0]))
-		case 2, 3, 4:
-			for _, l := range s.Node(from.Node.Name).LSPs()[:min(1, len(s.Node(from.Node.Name).LSPs()))] {
-				s.Delete(from.Node, l.Name, func(node.Reply) {})
-			}
-		default:
-			heads[name], asked[[2]*plan.Host{from, to}], asked[[2]*plan.Host{to, from}] = from.Node, true, true
-			s.Create(from.Node, nodeapi.Request{Name: name, To: to.Node.Config.RouterID, FromPort: from.Port, ToPort: to.Port}, func(node.Reply) {})
-		}
-		if err != nil {
-			t.Fatal(err)
-		}
-		s.RunUntil(time.Duration(r.ExpFloat64()*float64(20*time.Millisecond)), func() bool {
+	run := func(d time.Duration) {
+		s.RunUntil(d, func() bool {
 			for _, h := range p.Hosts {
 				for _, other := range s.Reach(h) {
 					if !asked[[2]*plan.Host{h, other}] {
@@ -143,9 +122,75 @@ func abuse(t *testing.T, s *sim.Sim, seed uint64) map[string]*plan.Node {
 			}
 			return false
 		})
+		noChannelTwice(t, s)
+	}
+	s.Loss, s.DeviceFailure = 0.05, 0.05
+	for range 60 {
+		from, to := p.Hosts[r.IntN(len(p.Hosts))], p.Hosts[r.IntN(len(p.Hosts))]
+		name, ends := from.Name+"-"+to.Name, p.Lab.Links[r.IntN(len(p.Lab.Links))].Ends
+		var err error
+		var own []nodeapi.LSP
+		if n := s.Node(from.Node.Name); n != nil {
+			own = slices.DeleteFunc(n.LSPs(), func(l nodeapi.LSP) bool { return l.Role != nodeapi.Head })
+		}
+		own = own[:min(1, len(own))]
+		switch r.IntN(13) {
+		case 0:
+			err = s.Cut(ends[0], ends[1], []plan.WireKind{plan.Fibre, plan.Control}[r.IntN(2)], r.IntN(2) == 0)
+			run(time.Duration(r.IntN(300)) * time.Millisecond)
+			err = errors.Join(err, s.Mend(ends[0], ends[1]))
+		case 1:
+			err = s.Stop(ends[0], r.IntN(2) == 0)
+			run(time.Duration(r.IntN(300)) * time.Millisecond)
+			err = errors.Join(err, s.Start(ends[0]))
+		case 2, 3, 4:
+			for _, l := range own {
+				s.Delete(from.Node, l.Name, func(node.Reply) {})
+			}
+		case 5:
+			for _, l := range own {
+				s.Reroute(from.Node, nodeapi.Reroute{Name: l.Name, Avoid: []gmpls.RouterID{p.Node(ends[0]).Config.RouterID}}, func(node.Reply) {})
+			}
+		case 6:
+			for _, l := range own {
+				s.Switch(from.Node, nodeapi.Switch{Name: l.Name, Command: nodeapi.Commands()[r.IntN(4)]}, func(node.Reply) {})
+			}
+		default:
+			heads[name], asked[[2]*plan.Host{from, to}], asked[[2]*plan.Host{to, from}] = from.Node, true, true
+			service := nodeapi.Service{Protect: nodeapi.Protections()[r.IntN(4)], SetupPriority: new(uint8(5 + r.IntN(3))), Fibre: r.IntN(12) == 0}
+			service.Revert = service.Protect.Recovers() && r.IntN(2) == 0
+			s.Create(from.Node, nodeapi.Request{Name: name, To: to.Node.Config.RouterID, FromPort: from.Port, ToPort: to.Port, Service: service}, func(node.Reply) {})
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		run(time.Duration(r.ExpFloat64() * float64(20*time.Millisecond)))
 	}
 	s.Loss, s.DeviceFailure = 0, 0
 	return heads
+}
+
+// noChannelTwice fails if two lightpaths have one output of a node, unless both
+// only reserve it.
+func noChannelTwice(t *testing.T, s *sim.Sim) {
+	for _, n := range s.Plan().Nodes {
+		if s.Node(n.Name) == nil {
+			continue
+		}
+		lsps := s.Node(n.Name).LSPs()
+		for _, a := range lsps {
+			for _, b := range lsps {
+				for _, x := range a.CrossConnects {
+					clash := func(y gmpls.CrossConnect) bool {
+						return x.Out.Port == y.Out.Port && (x.Out == y.Out || x.Out.Whole() || y.Out.Whole())
+					}
+					if (a.Head != b.Head || a.Tunnel != b.Tunnel) && slices.ContainsFunc(b.Joins, clash) {
+						t.Fatalf("at %s, %s has booked %s for both %s and %s", s.Elapsed(), n.Name, x.Out, a.Name, b.Name)
+					}
+				}
+			}
+		}
+	}
 }
 
 func TestNoFaultLeaksTrafficOrLeavesState(t *testing.T) {
@@ -157,7 +202,15 @@ func TestNoFaultLeaksTrafficOrLeavesState(t *testing.T) {
 		if differences := s.Audit(); len(differences) > 0 {
 			t.Fatal(differences)
 		}
-		for name, head := range heads {
+		for _, h := range s.Plan().Hosts {
+			for _, l := range s.Node(h.Node.Name).LSPs() {
+				if l.Role == nodeapi.Head && l.State == nodeapi.Up && l.Request.FromPort == h.Port && len(s.Reach(h)) != 1 {
+					t.Errorf("%s is up, and its traffic reaches %d hosts", l.Name, len(s.Reach(h)))
+				}
+			}
+		}
+		for _, name := range slices.Sorted(maps.Keys(heads)) {
+			head := heads[name]
 			s.Delete(head, name, func(node.Reply) {})
 		}
 		s.Run(time.Second)

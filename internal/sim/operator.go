@@ -48,6 +48,18 @@ func (s *Sim) Delete(head *plan.Node, name string, done func(node.Reply)) {
 	c.request(func(t node.Ticket) { c.node.Delete(s.now, t, name) }, done)
 }
 
+// Reroute asks a head end to move a lightpath.
+func (s *Sim) Reroute(head *plan.Node, r nodeapi.Reroute, done func(node.Reply)) {
+	c := s.members[head.Name].controller
+	c.request(func(t node.Ticket) { c.node.Reroute(s.now, t, r) }, done)
+}
+
+// Switch gives a protected lightpath a command.
+func (s *Sim) Switch(head *plan.Node, command nodeapi.Switch, done func(node.Reply)) {
+	c := s.members[head.Name].controller
+	c.request(func(t node.Ticket) { c.node.Switch(s.now, t, command) }, done)
+}
+
 // Reach returns the hosts that get a frame which a host sends now.
 func (s *Sim) Reach(from *plan.Host) (reached []*plan.Host) {
 	at := func(h *plan.Host) memory.Socket { return s.socket(plan.End{Member: h.Node.Name, Port: h.Port}) }

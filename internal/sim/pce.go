@@ -57,13 +57,17 @@ func (p *pce) greet(c *controller) {
 
 func (p *pce) ask(c *controller, q node.Query) {
 	c.later(p.sim.Delay, func() {
-		path, err := route.Path{}, errNoPCE
+		paths, err := make([]route.Path, 1), errNoPCE
 		if p.router != nil {
 			rwa := p.sim.plan.PCE.Config.RWA
 			q.Request.Method, q.Request.MinOSNR = q.Request.Method.Or(rwa.Method), rwa.MinOSNR
-			path, err = p.finder.Find(p.router.TED.Snapshot(), q.Request)
+			if g := p.router.TED.Snapshot(); q.Diverse == (route.Diversity{}) {
+				paths[0], err = p.finder.Find(g, q.Request)
+			} else {
+				paths, err = p.finder.FindSet(g, []route.Request{q.Request, q.Request}, q.Diverse)
+			}
 		}
-		c.later(p.sim.Delay, func() { c.node.Computed(p.sim.now, q.ID, path.Route, err) })
+		c.later(p.sim.Delay, func() { c.node.Computed(p.sim.now, q.ID, node.ShortestFirst(paths), err) })
 	})
 }
 

@@ -1,6 +1,7 @@
 package sim_test
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -27,12 +28,14 @@ import (
 //
 //	lab NAME | lab {YAML on one line}     starts a lab, and waits for its TEDs
 //	lsp create NAME --from X --to Y ...   as nms does; --no-wait lets no time pass
-//	lsp delete NAME
+//	lsp delete NAME | lsp reroute NAME ... | lsp switch NAME COMMAND
+//	watch HOST HOST | expect gap LONGEST  the longest time since then with no light between them
 //	cut A B [--control] [--one-way] | mend A B | plug A B | swap A FIBRE FIBRE
 //	stop NODE [--kill] | start NODE
 //	run DURATION | converge | audit | device DURATION CHANCE-OF-FAILURE
 //	ping HOST HOST
 //	expect lsp NAME STATE [route=A,B] [channel=N] [channels=N,M] [3r=B,C] [by=pce]
+//	    [working=A,B] [protecting=A,C] [on=working] [reserved=CHANNEL] [why=WORD]
 //	expect ted NODE NODES LINKS | expect link A B STATE | expect xc N | expect 3r NODE FREE
 //	expect alarms [KIND:A-B ...] | expect log NODE TEXT...
 func TestScenarios(t *testing.T) {
@@ -60,6 +63,9 @@ type scenario struct {
 	*sim.Sim
 	heads map[string]*plan.Node
 	log   []string
+	// watched are two hosts, which have had no light since darkSince, and none for gap at most.
+	watched        []string
+	darkSince, gap time.Duration
 }
 
 func (s *scenario) line(line string) error {
@@ -85,6 +91,7 @@ type options struct {
 	through, avoid                        []string
 	channel                               int
 	oneWay, control, kill, uni, impatient bool
+	service                               nodeapi.Service
 }
 
 func (s *scenario) command(words []string) error {
@@ -98,15 +105,22 @@ func (s *scenario) command(words []string) error {
 	flags.StringSliceVar(&o.through, "through", nil, "")
 	flags.StringSliceVar(&o.avoid, "avoid", nil, "")
 	flags.IntVar(&o.channel, "channel", -1, "")
-	for name, set := range map[string]*bool{"one-way": &o.oneWay, "control": &o.control, "kill": &o.kill, "unidirectional": &o.uni, "no-wait": &o.impatient} {
+	for name, set := range map[string]*bool{"one-way": &o.oneWay, "control": &o.control, "kill": &o.kill, "unidirectional": &o.uni, "no-wait": &o.impatient, "revert": &o.service.Revert, "fibre": &o.service.Fibre} {
 		flags.BoolVar(set, name, false, "")
 	}
+	flags.StringVar((*string)(&o.service.Protect), "protect", "", "")
+	flags.Uint32Var((*uint32)(&o.service.WaitToRestoreMs), "wait-ms", 0, "")
+	flags.Uint32Var((*uint32)(&o.service.HoldOffMs), "hold-off-ms", 0, "")
+	o.service.SetupPriority = flags.Uint8("priority", 7, "")
 	if err := flags.Parse(words[1:]); err != nil {
 		return err
 	}
 	switch a := flags.Args(); words[0] {
 	case "lsp":
-		return s.lsp(a[0], a[1], o)
+		return s.lsp(a, o)
+	case "watch":
+		s.watched, s.darkSince, s.gap = a, 0, 0
+		return nil
 	case "cut":
 		return s.Cut(a[0], a[1], map[bool]plan.WireKind{false: plan.Fibre, true: plan.Control}[o.control], o.oneWay)
 	case "mend":
@@ -123,7 +137,7 @@ func (s *scenario) command(words []string) error {
 		return s.Converge(50 * time.Millisecond)
 	case "run":
 		d, err := time.ParseDuration(a[0])
-		s.Run(d)
+		s.RunUntil(d, func() bool { return s.look() })
 		return err
 	case "device":
 		var slow, failing error
@@ -159,7 +173,7 @@ func (s *scenario) lab(source string) error {
 	if s.Sim, err = sim.New(lab, 1, sim.Conditions{Delay: 100 * time.Microsecond}); err != nil {
 		return err
 	}
-	s.heads, s.log = map[string]*plan.Node{}, nil
+	s.heads, s.log, s.watched = map[string]*plan.Node{}, nil, nil
 	s.Log = func(at time.Duration, member string, note node.Note) {
 		if note.Severity > 0 {
 			s.log = append(s.log, fmt.Sprintf("%s %s: %s (at %s)", member, note.Part, note.Text, at))
@@ -168,17 +182,25 @@ func (s *scenario) lab(source string) error {
 	return s.Converge(time.Second)
 }
 
-func (s *scenario) lsp(verb, name string, o options) error {
+func (s *scenario) lsp(a []string, o options) error {
 	var reply *node.Reply
 	done := func(r node.Reply) { reply = &r }
-	if verb == "delete" {
+	switch verb, name := a[0], a[1]; verb {
+	case "delete":
 		s.Delete(s.heads[name], name, done)
-	} else if err := s.create(name, o, done); err != nil {
-		return err
+	case "switch":
+		s.Switch(s.heads[name], nodeapi.Switch{Name: name, Command: nodeapi.Command(a[2])}, done)
+	case "reroute":
+		r := s.constraints(o)
+		s.Reroute(s.heads[name], nodeapi.Reroute{Name: name, Through: r.Through, Avoid: r.Avoid, Channel: r.Channel}, done)
+	default:
+		if err := s.create(name, o, done); err != nil {
+			return err
+		}
 	}
 	switch {
 	case o.impatient:
-	case !s.RunUntil(time.Minute, func() bool { return reply != nil }):
+	case !s.RunUntil(time.Minute, func() bool { return s.look() || reply != nil }):
 		return errors.New("no reply")
 	case reply.Err != nil:
 		return fmt.Errorf("%s: %w", reply.Err.Cause, reply.Err)
@@ -192,7 +214,30 @@ func (s *scenario) create(name string, o options, done func(node.Reply)) error {
 	if err := errors.Join(noHead, noTail); err != nil {
 		return err
 	}
-	r := nodeapi.Request{Name: name, To: tail.Config.RouterID, FromPort: fromPort, ToPort: toPort, Unidirectional: o.uni}
+	r := s.constraints(o)
+	r.Name, r.To, r.FromPort, r.ToPort = name, tail.Config.RouterID, fromPort, toPort
+	s.heads[name] = head
+	s.Create(head, r, done)
+	return nil
+}
+
+// look keeps account of the watched hosts' light. It is never done.
+func (s *scenario) look() bool {
+	if s.watched == nil {
+		return false
+	}
+	lit := s.reaches(s.watched[0], s.watched[1]) == nil && s.reaches(s.watched[1], s.watched[0]) == nil
+	if s.darkSince != 0 {
+		s.gap = max(s.gap, s.Elapsed()-s.darkSince)
+	}
+	if s.darkSince = cmp.Or(s.darkSince, s.Elapsed()); lit {
+		s.darkSince = 0
+	}
+	return false
+}
+
+func (s *scenario) constraints(o options) nodeapi.Request {
+	r := nodeapi.Request{Unidirectional: o.uni, Service: o.service}
 	for _, n := range o.through {
 		r.Through = append(r.Through, s.Plan().Node(n).Config.RouterID)
 	}
@@ -202,9 +247,7 @@ func (s *scenario) create(name string, o options, done func(node.Reply)) error {
 	if o.channel >= 0 {
 		r.Channel = new(gmpls.Channel(o.channel))
 	}
-	s.heads[name] = head
-	s.Create(head, r, done)
-	return nil
+	return r
 }
 
 func (s *scenario) reaches(from, to string) error {
@@ -225,6 +268,13 @@ func (s *scenario) expect(what string, a []string) error {
 	switch what {
 	case "lsp":
 		return s.expectLSP(a[0], a[1:])
+	case "gap":
+		longest, err := time.ParseDuration(a[0])
+		if s.look(); s.gap > longest || s.darkSince != 0 {
+			return fmt.Errorf("there was no light for %s, and has been none since %s", s.gap, s.darkSince)
+		}
+		s.gap = 0
+		return err
 	case "ted":
 		nodes, links := s.Node(a[0]).TED().Size()
 		return differs("nodes and links", fmt.Sprint(nodes, links/2), a[1]+" "+a[2])
@@ -275,7 +325,7 @@ func (s *scenario) alarms() (all []string) {
 func (s *scenario) expectLSP(name string, want []string) (err error) {
 	facts := []string{"gone"}
 	for _, l := range s.Node(s.heads[name].Name).LSPs() {
-		if l.Name != name {
+		if l.Name != name || l.Role != nodeapi.Head {
 			continue
 		}
 		var route, channels, regenerators []string
@@ -286,6 +336,21 @@ func (s *scenario) expectLSP(name string, want []string) (err error) {
 			}
 		}
 		facts = []string{string(l.State), "route=" + strings.Join(append(route, s.name(l.Tail)), ","), "by=" + l.ComputedBy, "(" + l.Reason + ")"}
+		for _, word := range strings.Fields(strings.NewReplacer(",", "", ";", "", ":", "").Replace(l.Reason)) {
+			facts = append(facts, "why="+word)
+		}
+		for _, leg := range l.Legs {
+			var nodes []string
+			for _, h := range leg.Route {
+				nodes = append(nodes, s.name(h.Link.Router))
+			}
+			if facts = append(facts, fmt.Sprintf("%s=%s,%s", leg.Role, strings.Join(nodes, ","), s.name(l.Tail))); leg.InUse {
+				facts = append(facts, "on="+string(leg.Role))
+			}
+			if leg.Reserved && leg.State == nodeapi.Up {
+				facts = append(facts, fmt.Sprint("reserved=", leg.Route[0].Channel))
+			}
+		}
 		if len(l.Route) > 0 {
 			facts = append(facts, "channel="+channels[0], "channels="+strings.Join(channels, ","), "3r="+strings.Join(regenerators, ","))
 		}

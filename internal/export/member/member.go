@@ -28,7 +28,7 @@ import (
 // slug could be one that means something else already, such as localhost.
 const Domain = "lab.internal"
 
-// KeyVariable holds the OSPF key of a lab that has one, wherever the lab file
+// KeyVariable holds the OSPF and RSVP key of a lab that has one, wherever the lab file
 // says that it is.
 const KeyVariable = "LIGHTLOOM_OSPF_KEY"
 
@@ -178,6 +178,9 @@ func (m *Member) daemon() (command []string, configuration []byte) {
 	n := m.plan.Node(m.Name)
 	c, fibres := n.Config, map[string]bool{}
 	c.API.Token, c.Store, c.Fibres, c.Clients = m.token, filepath.Join(m.state, m.Slug+".db"), nil, nil
+	if len(c.RSVP.Keys) > 0 { // an export has one secret for all
+		c.RSVP.Keys = []config.RSVPKey{{ID: c.RSVP.Keys[0].ID, Secret: config.Secret{Env: KeyVariable}}}
+	}
 	if n.Expect.PCE {
 		c.PCE = m.service(plan.PCEName, config.PCEPPort)
 	}

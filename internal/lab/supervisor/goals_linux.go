@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/lightloom/lightloom/internal/config"
 	"github.com/lightloom/lightloom/internal/lab/control"
 	"github.com/lightloom/lightloom/internal/lab/process"
 	"github.com/lightloom/lightloom/internal/labfile"
@@ -129,7 +128,7 @@ func (d damage) extents(p *plan.Plan) map[string]plan.Extent {
 		if slices.Contains(attached, n.Name) && e.Nodes > extents[plan.PCEName].Nodes {
 			extents[plan.PCEName] = e
 		}
-		e.PCE = hearsPCE[n.Name] && n.Config.Routing != config.HeadEndRouting
+		e.PCE = hearsPCE[n.Name] && n.Config.Routing.AsksPCE()
 		extents[n.Name] = e
 	}
 	return extents

@@ -1,0 +1,161 @@
+package node
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/internal/nodeapi"
+	"github.com/lightloom/lightloom/internal/route"
+	"github.com/lightloom/lightloom/internal/ted"
+)
+
+// computeHere routes a call's search on the node's own TED. If that is blocked,
+// it counts as free what the call may pre-empt, the weakest first.
+func (n *Node) computeHere(now time.Time, c *call) {
+	q := n.question(c)
+	q.Method, q.MinOSNR = q.Method.Or(n.cfg.RWA.Method), n.cfg.RWA.MinOSNR
+	setup, _ := c.Request.Priorities()
+	var first error
+	for priority := gmpls.Priorities - 1; priority >= int(setup); priority-- {
+		found, err := n.find(c, n.seenBy(c, uint8(priority)), q)
+		if err == nil {
+			c.search.preempting = first != nil
+			n.routed(now, c, byHeadEnd, found...)
+			return
+		}
+		first = cmp.Or(first, err)
+	}
+	n.blocked(now, c, first)
+}
+
+// seenBy returns the TED with those channels free that a call could have at a priority.
+func (n *Node) seenBy(c *call, priority uint8) *ted.Graph {
+	if c.lsps == 0 && priority == gmpls.Priorities-1 && !c.Request.Fibre {
+		return n.TED()
+	}
+	g := n.TED().Edit()
+	for _, l := range c.legs {
+		// Legs share channels, unless both are to carry light at once.
+		if l != nil && !l.part.Secondary && (c.search.role == replacing || !c.Request.Protect.Planned()) {
+			g.Release(nodeapi.RouteOf(n.grid, l.route, c.Request.To), c.Request.Unidirectional)
+		}
+	}
+	withFree(g, func(l *gmpls.TELink) gmpls.ChannelSet {
+		free := l.AvailableAt(priority)
+		switch {
+		case !c.Request.Fibre:
+			return free
+		case free == carried(g.Grid, l) || c.crosses(l):
+			return gmpls.Channels(0)
+		}
+		return gmpls.ChannelSet{}
+	})
+	return &g.Graph
+}
+
+func (c *call) crosses(link *gmpls.TELink) bool {
+	return !c.Request.Protect.Planned() && slices.ContainsFunc(c.legs[:], func(l *leg) bool {
+		return l != nil && (slices.Contains(l.links(), link.Local) || slices.Contains(l.links(), link.Remote))
+	})
+}
+
+func carried(grid gmpls.Grid, l *gmpls.TELink) gmpls.ChannelSet {
+	if l.Restricted.IsEmpty() {
+		return grid.All()
+	}
+	return l.Restricted
+}
+
+func withFree(g *ted.Edit, free func(*gmpls.TELink) gmpls.ChannelSet) {
+	for i, l := range g.Links {
+		if set := free(l); set != l.Free {
+			changed := *l
+			changed.Free, g.Links[i] = set, &changed
+		}
+	}
+}
+
+// emptied returns a TED as it would be with no lightpath in the network.
+func emptied(g *ted.Graph) *ted.Graph {
+	empty := g.Edit()
+	withFree(empty, func(l *gmpls.TELink) gmpls.ChannelSet { return carried(g.Grid, l) })
+	return &empty.Graph
+}
+
+// find returns the route, or the pair, that a call's search needs.
+func (n *Node) find(c *call, g *ted.Graph, q route.Request) ([]gmpls.Route, error) {
+	s, shared := c.search, c.Request.Protect == nodeapi.Shared
+	partner := c.legs[protecting-min(s.role, protecting)]
+	switch {
+	case n.ring != nil:
+		return n.findOnRing(g, q)
+	case s.pair:
+		found, err := n.findPair(g, q)
+		if err == nil || !shared {
+			return found, err
+		}
+		// No TED says which channels a backup could share, so its nodes are asked.
+		if path, blocked := n.finder.Find(g, q); blocked == nil {
+			q.Through = nil
+			if backup, blocked := n.findApart(emptied(g), q, path.Route); blocked == nil {
+				return []gmpls.Route{path.Route, backup[0]}, nil
+			}
+		}
+		return nil, err
+	case partner != nil && (c.Request.Protect.Planned() && !s.urgent || s.urgent && partner.whole()):
+		found, err := n.findApart(g, q, n.routeOf(c, partner.route))
+		if err != nil && shared && s.role == protecting && !s.urgent {
+			return n.findApart(emptied(g), q, n.routeOf(c, partner.route))
+		}
+		return found, err
+	}
+	path, err := n.finder.Find(g, q)
+	return []gmpls.Route{path.Route}, err
+}
+
+// findPair finds two diverse routes jointly. The first is to be the working one.
+func (n *Node) findPair(g *ted.Graph, q route.Request) (_ []gmpls.Route, err error) {
+	backup := q
+	backup.Through = nil
+	for _, d := range [...]route.Diversity{nodeDiverse, linkDiverse} {
+		var paths []route.Path
+		if paths, err = n.finder.FindSet(g, []route.Request{q, backup}, d); err == nil {
+			if len(q.Through) > 0 {
+				return []gmpls.Route{paths[0].Route, paths[1].Route}, nil
+			}
+			return ShortestFirst(paths), nil
+		}
+	}
+	return nil, err
+}
+
+// ShortestFirst returns the routes of paths, in order of their metrics.
+func ShortestFirst(paths []route.Path) (routes []gmpls.Route) {
+	slices.SortStableFunc(paths, func(a, b route.Path) int { return cmp.Compare(a.Metric, b.Metric) })
+	for _, p := range paths {
+		routes = append(routes, p.Route)
+	}
+	return routes
+}
+
+// findApart finds a route that shares no link or SRLG with another, and no node if it can.
+func (n *Node) findApart(g *ted.Graph, q route.Request, other gmpls.Route) ([]gmpls.Route, error) {
+	apart := risksOf(g, linksOfRoute(other))
+	q.AvoidLinks, q.AvoidSRLGs = slices.Concat(q.AvoidLinks, apart.Links), apart.SRLGs
+	strict := q
+	strict.Avoid = slices.Concat(q.Avoid, apart.Nodes)
+	path, err := n.finder.Find(g, strict)
+	if err != nil {
+		path, err = n.finder.Find(g, q)
+	}
+	return []gmpls.Route{path.Route}, err
+}
+
+func linksOfRoute(r gmpls.Route) (links []gmpls.LinkID) {
+	for _, h := range r.Hops {
+		links = append(links, h.Link)
+	}
+	return links
+}

@@ -1,0 +1,193 @@
+package rsvpte
+
+import (
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/rsvpte/internal/hop"
+	"github.com/lightloom/lightloom/rsvpte/wire"
+)
+
+// inheritance is what a restarted node has found, and no LSP has claimed yet.
+type inheritance struct {
+	feeds map[gmpls.End]gmpls.End // output → input
+	// orphans are the Paths that neighbours downstream have given back (RFC 5063).
+	orphans map[Owner]*contents
+}
+
+// Inherit gives a restarted engine the cross-connects that the device has. Each
+// stays as it is until an LSP claims it, a new LSP needs one of its ends, or
+// Disinherit.
+func (e *Engine) Inherit(found []gmpls.CrossConnect) {
+	for _, x := range found {
+		e.inherited.feeds[x.Out] = x.In
+	}
+}
+
+// Inherited returns, sorted, the cross-connects that no LSP has claimed.
+func (e *Engine) Inherited() (all []gmpls.CrossConnect) {
+	for out, in := range e.inherited.feeds {
+		all = append(all, gmpls.CrossConnect{In: in, Out: out})
+	}
+	slices.SortFunc(all, gmpls.CrossConnect.Compare)
+	return all
+}
+
+// Disinherit removes a cross-connect that no LSP has claimed, and the state that
+// the nodes downstream have for it (RFC 5063, section 4.5.2).
+func (e *Engine) Disinherit(now time.Time, x gmpls.CrossConnect) {
+	if in, ok := e.inherited.feeds[x.Out]; !ok || in != x.In {
+		return
+	}
+	delete(e.inherited.feeds, x.Out)
+	e.operate(&tunnel{}, Disconnect, []gmpls.CrossConnect{x})
+	for _, id := range slices.SortedFunc(maps.Keys(e.inherited.orphans), Owner.Compare) {
+		p := e.inherited.orphans[id]
+		port, _ := p.dataLink()
+		if slot, _ := p.recovery.Slot(); port.Interface == x.Out.Port && (x.Out.Whole() || slot.Centre == x.Out.Slot.Centre) {
+			delete(e.inherited.orphans, id)
+			e.send(now, p.hop.Address, wire.PathTear{Body: body([]wire.Object{p.session, e.replyHop(p.hop), p.sender, p.tspec})})
+		}
+	}
+	for _, l := range e.sorted(func(l *lsp) bool {
+		return l.live && l.recovered && (l.in.port == x.Out.Port || l.out.port == x.Out.Port)
+	}) {
+		e.switchTunnel(now, l.tunnel)
+	}
+}
+
+// leavesInherited reports whether a recovered LSP must leave an output as it was
+// found: another LSP of its tunnel, yet to be recovered, may be the one in use.
+func (e *Engine) leavesInherited(w wish) bool {
+	in, fed := e.inherited.feeds[w.Out]
+	return fed && in != w.In && w.lsp.recovered && w.from.darkSince.IsZero()
+}
+
+// adopt reports whether the device has a cross-connect already. If not, it adds
+// to inTheWay those that would carry its light to the wrong place.
+func (e *Engine) adopt(w wish, inTheWay *[]gmpls.CrossConnect) bool {
+	if len(e.inherited.feeds) == 0 {
+		return false
+	}
+	found := e.inherited.feeds[w.Out] == w.In
+	for _, old := range e.Inherited() {
+		clash := func(a, b gmpls.End) bool {
+			return a.Port == b.Port && (a.Whole() || b.Whole() || a.Slot.Overlaps(b.Slot))
+		}
+		switch {
+		case old == w.CrossConnect:
+		case clash(old.Out, w.Out) || clash(old.In, w.In) && !w.lsp.recovered:
+			*inTheWay = append(*inTheWay, old)
+		default:
+			continue
+		}
+		delete(e.inherited.feeds, old.Out)
+	}
+	return found
+}
+
+// recognise marks an LSP that the device was switching before the restart.
+func (e *Engine) recognise(l *lsp) {
+	if len(e.inherited.feeds) > 0 && !l.path.idle() {
+		l.recovered = l.recovered || slices.ContainsFunc(e.wishes(nil, l), func(w wish) bool { return e.inherited.feeds[w.Out] == w.In })
+	}
+	delete(e.inherited.orphans, l.id)
+}
+
+// receiveRecoveryPath keeps what a neighbour says that this node once sent it.
+func (e *Engine) receiveRecoveryPath(now time.Time, p *contents) bool {
+	switch id := p.owner(p.sender); {
+	case e.lsps[id] != nil:
+		if l := e.lsps[id]; l.out.link != 0 && l.out.remote.Router == p.hop.Address {
+			e.sendPath(now, l)
+		}
+	case len(e.inherited.feeds) > 0 && len(e.inherited.orphans) < e.cfg.MaxLSPs:
+		e.inherited.orphans[id] = p
+	default:
+		return false
+	}
+	return true
+}
+
+// Resync refreshes at once, and until they are answered, the LSPs that leave
+// towards a neighbour. Call it when the neighbour may have restarted.
+func (e *Engine) Resync(now time.Time, neighbour gmpls.RouterID) {
+	if shared := e.sorted(func(l *lsp) bool { return l.comesFrom(neighbour) || l.goesTo(neighbour) }); len(shared) > 0 {
+		e.hop.Probe(now, neighbour)
+		for _, l := range shared {
+			e.insist(now, l, neighbour)
+		}
+	}
+}
+
+func (e *Engine) insist(now time.Time, l *lsp, neighbour gmpls.RouterID) {
+	if l.goesTo(neighbour) {
+		l.unanswered, l.backoff = now, 0
+		e.sendPath(now, l)
+	}
+}
+
+// heard acts on what the Hellos say of a neighbour (RFC 3473, section 9).
+func (e *Engine) heard(now time.Time, event hop.Event) {
+	each := func(neighbour gmpls.RouterID, do func(*lsp)) {
+		for _, l := range e.sorted(func(l *lsp) bool { return l.comesFrom(neighbour) || l.goesTo(neighbour) }) {
+			if l.state != StateRemoving {
+				do(l)
+			}
+		}
+	}
+	switch h := event.(type) {
+	case hop.Gone:
+		each(h.Neighbour, func(l *lsp) {
+			e.fail(now, l, e.refuse(wire.NoRoute, "%s has not come back within its restart time", h.Neighbour))
+		})
+	case hop.Back:
+		each(h.Neighbour, func(l *lsp) {
+			e.extend(now, l, h.Neighbour, lifetime(e.cfg.Refresh))
+			if e.insist(now, l, h.Neighbour); l.comesFrom(h.Neighbour) && l.state == StateUp {
+				e.sendResv(now, l)
+			}
+		})
+	case hop.Restarted:
+		each(h.Neighbour, func(l *lsp) { e.helpRecover(now, l, h) })
+	}
+	e.wake(now)
+}
+
+// extend gives the state that a neighbour refreshes a new term.
+func (e *Engine) extend(now time.Time, l *lsp, neighbour gmpls.RouterID, term time.Duration) {
+	if l.comesFrom(neighbour) {
+		e.arm(l, pathExpiry, now.Add(term))
+	} else if l.resv != nil {
+		e.arm(l, resvExpiry, now.Add(term))
+	}
+}
+
+// helpRecover follows RFC 3473, section 9.5.3, and RFC 5063, section 4.5.1.
+func (e *Engine) helpRecover(now time.Time, l *lsp, h hop.Restarted) {
+	if l.goesTo(h.Neighbour) {
+		l.reminding = l.resv != nil && h.RecoveryTime > 0
+		e.extend(now, l, h.Neighbour, lifetime(e.cfg.Refresh))
+		e.insist(now, l, h.Neighbour)
+		return
+	}
+	if e.extend(now, l, h.Neighbour, max(h.RecoveryTime, e.longestRetry())); l.state != StateUp {
+		return
+	}
+	if e.arm(l, resvRefresh, time.Time{}); !h.WantsRecoveryPath || h.RecoveryTime == 0 {
+		return
+	}
+	var objects []wire.Object
+	for _, o := range l.path.message.Contents().Objects {
+		switch o.(type) {
+		case wire.Hop:
+			objects = append(objects, e.replyHop(l.path.hop))
+		case wire.SuggestedLabel, wire.RecoveryLabel:
+		default:
+			objects = append(objects, o)
+		}
+	}
+	e.send(now, h.Neighbour, wire.RecoveryPath{Body: body(append(objects, wire.RecoveryLabel{Value: e.label(l, l.in)}))})
+}
