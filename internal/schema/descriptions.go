@@ -79,7 +79,7 @@ var descriptions = map[string]string{
 	"wires":    "The router's numbered control wires. Their settings hold for both ends.",
 	"to":       "A node, or another outside router.",
 	"network":  "The OSPF network type.",
-	"hello":    "The hello interval, in whole seconds such as 1s.",
+	"hello":    "The hello interval. OSPF's is in whole seconds, such as 1s.",
 	"dead":     "The dead interval, in whole seconds.",
 	"cost":     "The OSPF cost, 10 by default.",
 	"priority": "The priority in the election of a designated router, 1 by default.",

@@ -118,6 +118,7 @@ func (c *controller) operate(op node.Operation) {
 	c.busyUntil = c.busyUntil.Add(s.Switching + time.Duration(c.config.Switching))
 	asked := op
 	c.later(c.busyUntil.Sub(s.now), func() {
+		s.switched++
 		var failure error
 		if len(op.Connect) > 0 && s.chance(s.DeviceFailure) {
 			op.Connect, failure = op.Connect[:len(op.Connect)/2], errDevice

@@ -112,7 +112,12 @@ func abuse(t *testing.T, s *sim.Sim, seed uint64) map[string]*plan.Node {
 	r, p := rand.New(rand.NewPCG(seed, 1)), s.Plan()
 	heads, asked := map[string]*plan.Node{}, map[[2]*plan.Host]bool{}
 	run := func(d time.Duration) {
+		checked := ^uint64(0)
 		s.RunUntil(d, func() bool {
+			if checked == s.Switched() {
+				return false
+			}
+			checked = s.Switched()
 			for _, h := range p.Hosts {
 				for _, other := range s.Reach(h) {
 					if !asked[[2]*plan.Host{h, other}] {
@@ -200,7 +205,7 @@ func TestNoFaultLeaksTrafficOrLeavesState(t *testing.T) {
 		const stateLifetime = 160 * time.Second // of what a lost PathTear has left
 		s.Run(2 * stateLifetime)
 		if differences := s.Audit(); len(differences) > 0 {
-			t.Fatal(differences)
+			t.Fatalf("%v\n%+v %+v", differences, s.Node("B").Links(), s.Node("B").LSPs())
 		}
 		for _, h := range s.Plan().Hosts {
 			for _, l := range s.Node(h.Node.Name).LSPs() {

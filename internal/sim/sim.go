@@ -36,14 +36,15 @@ type Sim struct {
 	// Tap, unless nil, sees each packet that is put on a wire.
 	Tap func(at time.Duration, from plan.End, p node.Packet)
 
-	plan    *plan.Plan
-	rand    *rand.Rand
-	now     time.Time
-	events  timer.Queue[*event]
-	glass   memory.Network
-	members map[string]*member
-	wires   map[end]*wire
-	pce     *pce
+	plan     *plan.Plan
+	rand     *rand.Rand
+	now      time.Time
+	events   timer.Queue[*event]
+	glass    memory.Network
+	members  map[string]*member
+	wires    map[end]*wire
+	pce      *pce
+	switched uint64
 }
 
 type event struct{ run func() }
@@ -72,6 +73,9 @@ func New(lab *labfile.Lab, seed uint64, c Conditions) (*Sim, error) {
 	}
 	return s, s.Start(plan.PCEName)
 }
+
+// Switched counts the operations that devices have finished.
+func (s *Sim) Switched() uint64 { return s.switched }
 
 // Elapsed returns the virtual time since the start.
 func (s *Sim) Elapsed() time.Duration { return s.now.Sub(epoch) }
