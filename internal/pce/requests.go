@@ -105,12 +105,20 @@ func (s *session) cancel(now time.Time, ids []wire.RequestID) {
 	s.queue = slices.DeleteFunc(s.queue, func(r request) bool { return slices.Contains(ids, r.rp.ID) })
 }
 
-// answer empties the queue, highest priority first.
 func (s *session) answer(now time.Time) {
-	queue := s.queue
-	if s.queue = queue[:0]; len(queue) == 0 {
-		return
+	switch {
+	case len(s.queue) == 0:
+	case s.server.crowded.Load():
+		s.server.borrow(s)
+	default:
+		s.drain(now)
 	}
+}
+
+// drain empties the queue, highest priority first.
+func (s *session) drain(now time.Time) {
+	queue := s.queue
+	s.queue = queue[:0]
 	slices.SortStableFunc(queue, func(a, b request) int { return cmp.Compare(b.rp.Priority, a.rp.Priority) })
 	limit := s.server.cfg.MaxRequests
 	if len(queue) > limit {

@@ -13,6 +13,7 @@ import (
 	"net/netip"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
@@ -72,6 +73,8 @@ type Server struct {
 	running sync.WaitGroup
 	holds   holds
 	lsps    database
+	crowded atomic.Bool
+	lenders chan *session
 
 	mu       sync.Mutex
 	sessions []*session // oldest first
@@ -90,7 +93,7 @@ func New(cfg Config) (*Server, error) {
 	if _, err := pcep.New(cfg.Session); err != nil {
 		return nil, err
 	}
-	return &Server{cfg: cfg, workers: sync.Pool{New: func() any { return new(worker) }}}, nil
+	return &Server{cfg: cfg, lenders: make(chan *session), workers: sync.Pool{New: func() any { return new(worker) }}}, nil
 }
 
 // Serve runs until ctx ends, and then closes the listener and every session.
@@ -149,6 +152,7 @@ func (s *Server) admit(conn net.Conn) {
 	s.nextID++
 	session := &session{server: s, peer: peer, tcp: conn, conn: conn, engine: engine, since: time.Now()}
 	s.sessions = append(s.sessions, session)
+	s.crowded.Store(len(s.sessions) > crowd)
 	s.running.Go(func() {
 		session.run()
 		s.lsps.leave(session, time.Now())
@@ -162,6 +166,7 @@ func (s *Server) admit(conn net.Conn) {
 func (s *Server) forget(session *session) {
 	if i := slices.Index(s.sessions, session); i >= 0 {
 		s.sessions = slices.Delete(s.sessions, i, i+1)
+		s.crowded.Store(len(s.sessions) > crowd)
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"net"
 	"net/netip"
 	"os"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -48,6 +49,7 @@ type session struct {
 	delegations     delegations
 	readBy, writeBy time.Time // the socket's deadlines
 	turnStart       time.Time
+	lent            sync.WaitGroup
 }
 
 // stop has the session say Close and end.
