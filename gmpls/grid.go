@@ -61,11 +61,15 @@ func (s Slot) Overlaps(o Slot) bool {
 // Channel is an index into a Grid, from zero.
 type Channel int
 
-// Grid is a fixed DWDM grid. Channel i is at Anchor + (First + i) × Spacing.
+// Grid is a DWDM grid. On a fixed one, channel i is centred on
+// Anchor + (First + i) × Spacing.
 type Grid struct {
 	Spacing  Frequency `json:"spacing_mhz"`
 	First    int       `json:"first"`
 	Channels int       `json:"channels"`
+	// Flexible makes the channels slices of SliceWidth, each of which begins
+	// where a fixed one is centred. A lightpath takes a Block of them.
+	Flexible bool `json:"flexible,omitempty"`
 }
 
 // CentredGrid returns a grid whose middle is at 193.7 THz, in the C band. A
@@ -84,6 +88,8 @@ func CentredGrid(spacing Frequency, channels int) Grid {
 func (g Grid) Validate() error {
 	const farthest = 1 << 15 // n is a 16-bit field of a label
 	switch {
+	case g.Flexible && g.Spacing != SliceWidth:
+		return fmt.Errorf("a flexible grid has slots of %s, not %s", SliceWidth, g.Spacing)
 	case spacingCode(g.Spacing) == 0:
 		return fmt.Errorf("a spacing of %s is not one of 100, 50, 25 and 12.5 GHz", g.Spacing)
 	case g.Channels < 1 || g.Channels > MaxChannels:
@@ -105,31 +111,42 @@ func (g Grid) All() ChannelSet { return FirstChannels(g.Channels) }
 
 // Slot returns the spectrum of a channel.
 func (g Grid) Slot(c Channel) Slot {
-	return Slot{Centre: Anchor + Frequency(g.First+int(c))*g.Spacing, Width: g.Spacing}
+	return Slot{Centre: g.origin() + Frequency(g.First+int(c))*g.Spacing, Width: g.Spacing}
+}
+
+// origin is the centre of channel 0 where First is 0.
+func (g Grid) origin() Frequency {
+	if g.Flexible {
+		return Anchor + SliceWidth/2
+	}
+	return Anchor
 }
 
 // ChannelAt returns the channel that is centred on f.
 func (g Grid) ChannelAt(f Frequency) (Channel, bool) {
-	if g.Spacing == 0 || (f-Anchor)%g.Spacing != 0 {
+	if g.Spacing == 0 || (f-g.origin())%g.Spacing != 0 {
 		return 0, false
 	}
-	c := Channel(int((f-Anchor)/g.Spacing) - g.First)
+	c := Channel(int((f-g.origin())/g.Spacing) - g.First)
 	return c, g.Has(c)
 }
 
-// Label returns the RFC 6205 label of a channel.
-func (g Grid) Label(c Channel) Label { return LambdaLabel(g.Spacing, g.First+int(c)) }
+// Label returns the label of a channel: RFC 6205's, or on a flexible grid RFC 7699's.
+func (g Grid) Label(c Channel) Label { return g.BlockLabel(Block{First: c, Width: 1}) }
 
 // Channel returns the channel that a label names. A label of another spacing
 // names none, even where its centre falls on the grid.
 func (g Grid) Channel(l Label) (Channel, bool) {
 	s, ok := l.Slot()
-	if !ok || s.Width != g.Spacing {
+	if _, _, flexible := l.Flexible(); !ok || s.Width != g.Spacing || flexible != g.Flexible {
 		return 0, false
 	}
 	return g.ChannelAt(s.Centre)
 }
 
 func (g Grid) String() string {
+	if g.Flexible {
+		return fmt.Sprintf("%d flexible slots of %s from %s", g.Channels, g.Spacing, g.Slot(0).Centre-SliceWidth/2)
+	}
 	return fmt.Sprintf("%d channels of %s from %s", g.Channels, g.Spacing, g.Slot(0).Centre)
 }

@@ -68,9 +68,12 @@ func LambdaLabel(spacing Frequency, n int) Label {
 	return WordLabel(gridDWDM<<29 | spacingCode(spacing)<<25 | uint32(uint16(n)))
 }
 
-// Slot reads l as an RFC 6205 DWDM label. The label's identifier field, which
-// tells a node's lasers apart, has no bearing on the result.
+// Slot reads l as a DWDM label of RFC 6205 or RFC 7699. The label's identifier
+// field, which tells a node's lasers apart, has no bearing on the result.
 func (l Label) Slot() (Slot, bool) {
+	if n, m, ok := l.Flexible(); ok {
+		return Slot{Centre: Anchor + Frequency(n)*SliceWidth/2, Width: Frequency(m) * SliceWidth}, true
+	}
 	w := l.words[0]
 	code := w >> 25 & 0xf
 	if l.n != 1 || w>>29 != gridDWDM || code == 0 || int(code) >= len(spacings) {
@@ -83,7 +86,9 @@ func (l Label) String() string {
 	if l.IsZero() {
 		return "none"
 	}
-	if s, ok := l.Slot(); ok {
+	if s, ok := l.Slot(); ok && l.n > 1 {
+		return s.Centre.String() + " ± " + (s.Width / 2).String()
+	} else if ok {
 		return s.Centre.String()
 	}
 	return fmt.Sprintf("%#x", l.Append(nil))

@@ -1,7 +1,7 @@
 package gmpls
 
 // Hop is one link of a route, named by its upstream end, with the label that
-// is used on it.
+// is used on it. On a flexible grid the label holds the hop's width too.
 type Hop struct {
 	Link  LinkID
 	Label Label

@@ -35,16 +35,32 @@ func root() *cobra.Command {
 	return cmd
 }
 
-// load reads a lab file, and says what had to be assumed.
+// load reads a lab file that is to be run.
 func load(cmd *cobra.Command, pathOrName string) (*labfile.Lab, error) {
+	file, err := read(cmd, pathOrName)
+	if err != nil {
+		return nil, err
+	}
+	if err := file.Runnable(); err != nil {
+		return nil, cli.BadInputf("%s: %w", pathOrName, err)
+	}
+	return file, nil
+}
+
+// read reads a lab file, and says what had to be assumed.
+func read(cmd *cobra.Command, pathOrName string) (*labfile.Lab, error) {
 	file, err := labfile.Load(pathOrName)
 	if err != nil {
 		return nil, cli.BadInput(err)
 	}
-	for _, note := range file.Notes {
+	printNotes(cmd, file.Notes)
+	return file, nil
+}
+
+func printNotes(cmd *cobra.Command, notes []string) {
+	for _, note := range notes {
 		fmt.Fprintln(cmd.ErrOrStderr(), "lab: note:", cli.Printable(note))
 	}
-	return file, nil
 }
 
 // completeFile offers the built-in labs, and files if none of those fits.

@@ -17,6 +17,8 @@ type RWA struct {
 	MinOSNR gmpls.Decibels `json:"min_osnr_db,omitempty"`
 	// PreReservation is how long a PCE holds a channel for a head end.
 	PreReservation *Duration `json:"pre_reservation,omitempty"`
+	// Spectrum says how wide a bandwidth is on a flexible grid.
+	Spectrum *route.Spectrum `json:"spectrum,omitempty"`
 }
 
 // Hold returns how long a PCE holds a channel: 3 s by default.
@@ -29,10 +31,10 @@ func (r RWA) Hold() time.Duration {
 
 // Validate says why the settings cannot be used, if they cannot.
 func (r RWA) Validate() error {
-	if r.MinOSNR < 0 || r.MinOSNR > 100 {
+	if !(r.MinOSNR >= 0 && r.MinOSNR <= 100) {
 		return errors.New("min_osnr_db must be from 0 to 100")
 	}
-	return r.Method.Validate()
+	return errors.Join(r.Method.Validate(), r.Spectrum.Validate())
 }
 
 // PCC is how a client's sessions with its PCE are protected, and what it lets the PCE do.

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -18,6 +19,19 @@ type Grid struct {
 	SpacingGHz float64 `json:"spacing_ghz,omitempty"`
 	Channels   *int    `json:"channels,omitempty"`
 	First      *int    `json:"first,omitempty"`
+	// Flexible makes the channels slots of 12.5 GHz, of which a lightpath takes several.
+	Flexible bool `json:"flexible,omitempty"`
+}
+
+// defaultSlots is the size of a flexible grid that gives none: the same 4 THz.
+const defaultSlots = 320
+
+// Runnable says why daemons cannot run on the grid, if they cannot.
+func (g Grid) Runnable() error {
+	if g.Flexible {
+		return errors.New(`the protocols carry fixed grids only, so a flexible grid is for "lab simulate"; take out "flexible: true" to run it`)
+	}
+	return nil
 }
 
 // DefaultChannels is the size of a grid that gives none.
@@ -25,17 +39,20 @@ const DefaultChannels = 40
 
 // GridOf returns a grid with nothing left to defaults.
 func GridOf(g gmpls.Grid) Grid {
-	return Grid{SpacingGHz: g.Spacing.GHz(), Channels: &g.Channels, First: &g.First}
+	return Grid{SpacingGHz: g.Spacing.GHz(), Channels: &g.Channels, First: &g.First, Flexible: g.Flexible}
 }
 
 // Resolve fills in the defaults.
 func (g Grid) Resolve() gmpls.Grid {
-	channels := DefaultChannels
+	channels, spacing := DefaultChannels, gmpls.Frequency(math.Round(g.SpacingGHz*float64(gmpls.GHz)))
+	if g.Flexible {
+		channels, spacing = defaultSlots, cmp.Or(spacing, gmpls.SliceWidth)
+	}
 	if g.Channels != nil {
 		channels = *g.Channels
 	}
-	grid := gmpls.CentredGrid(gmpls.Frequency(math.Round(g.SpacingGHz*float64(gmpls.GHz))), channels)
-	if g.First != nil {
+	grid := gmpls.CentredGrid(spacing, channels)
+	if grid.Flexible = g.Flexible; g.First != nil {
 		grid.First = *g.First
 	}
 	return grid

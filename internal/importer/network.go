@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strings"
 )
 
 // network settles a draft.
@@ -40,11 +41,16 @@ func (d *draft) network() (*Network, error) {
 	d.measure(n)
 	d.countPieces(n)
 	if len(d.demands) > 0 {
-		d.notef("a lab has no place for the %s; \"lab simulate\" takes them with --traffic and this file's name", count(len(d.demands), "demand"))
+		d.notef("left out %s: %s", count(len(d.demands), "demand"), demandsAdvice)
 	}
 	n.Notes = d.notes
 	return n, nil
 }
+
+const demandsAdvice = `"lab simulate" takes them with --traffic and this file's name`
+
+// IsAboutDemands reports whether a note only says how to use a file's demands.
+func IsAboutDemands(note string) bool { return strings.HasSuffix(note, demandsAdvice) }
 
 func (n *Network) nameOf(l Link) string {
 	return n.Nodes[l.Ends[0]].Name + " to " + n.Nodes[l.Ends[1]].Name

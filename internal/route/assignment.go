@@ -3,6 +3,7 @@ package route
 import (
 	"cmp"
 	"math"
+	"math/bits"
 
 	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/internal/ted"
@@ -25,17 +26,35 @@ func (c choice) beats(o choice) bool {
 	return c.weight < o.weight-rounding || c.weight <= o.weight+rounding && c.channel < o.channel
 }
 
-func (f *Finder) choose(route links, free gmpls.ChannelSet) (choice, bool) {
-	weigh := f.r.Method.assignment().weigh
-	if weigh == nil {
-		lowest, ok := free.Lowest()
-		return choice{channel: lowest}, ok
+// choose picks one of the channels at which a block of a width can begin. A
+// block weighs what its channels do together.
+func (f *Finder) choose(route links, starts *gmpls.ChannelSet, width int) (choice, bool) {
+	if f.assignment.weigh == nil {
+		for w, word := range starts.Words() {
+			if word != 0 {
+				return choice{channel: gmpls.Channel(64*w + bits.TrailingZeros64(word))}, true
+			}
+		}
+		return choice{}, false
+	}
+	if f.assignment.name == random {
+		width = 1 // sums would not give every block the same chance
+	}
+	covered := *starts
+	if width > 1 {
+		for c := range starts.All() {
+			covered = covered.Union(gmpls.Block{First: c, Width: width}.Channels())
+		}
 	}
 	f.weights = cleared(f.weights, f.g.Grid.Channels)
-	weigh(f, route, free, f.weights)
+	f.assignment.weigh(f, route, covered, f.weights)
 	best := choice{weight: refused}
-	for c := range free.All() {
-		if next := (choice{c, f.weights[c]}); next.beats(best) {
+	for c := range starts.All() {
+		next := choice{channel: c}
+		for _, weight := range f.weights[c:][:width] {
+			next.weight += weight
+		}
+		if next.beats(best) {
 			best = next
 		}
 	}

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"strings"
 
-	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/internal/ted"
 )
 
@@ -17,6 +16,7 @@ const (
 	UnknownDestination Blocked = "the destination is not in the TED"
 	NoRoute            Blocked = "no route"
 	NoChannel          Blocked = "no common channel"
+	OutOfReach         Blocked = "no route within the reach of a modulation"
 )
 
 func (b Blocked) Error() string { return string(b) }
@@ -98,8 +98,11 @@ func (f *Finder) diagnose(g *ted.Graph, r Request) error {
 	cause := NoRoute
 	if f.steps = 0; f.prepare(g, &r) == nil {
 		f.anyChannel = true
-		if _, ok := f.best(gmpls.Channels(0)); ok {
+		if _, ok := f.best(); ok {
 			cause = NoChannel
+		}
+		if f.anyChannel = false; cause == NoChannel && f.outOfReach() {
+			cause = OutOfReach
 		}
 	}
 	var blamed Constraints
@@ -116,4 +119,20 @@ func (f *Finder) diagnose(g *ted.Graph, r Request) error {
 		return cause
 	}
 	return Unmet{cause, blamed}
+}
+
+// outOfReach reports whether every route is too long for every modulation,
+// with the regenerators that are free.
+func (f *Finder) outOfReach() bool {
+	farthest := f.formats[len(f.formats)-1]
+	if farthest.reach == anyLength {
+		return false
+	}
+	minOSNR := f.r.MinOSNR
+	f.anyChannel, f.regenerating, f.r.MinOSNR = true, true, 0
+	f.use(farthest)
+	_, reached := f.best()
+	f.anyChannel, f.regenerating, f.r.MinOSNR = false, false, minOSNR
+	f.use(format{1, anyLength})
+	return !reached
 }

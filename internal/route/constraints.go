@@ -10,7 +10,13 @@ import (
 
 // problem is a request in terms of one graph.
 type problem struct {
-	r        Request
+	r          Request
+	routing    *routing
+	assignment *assignment
+	// allowed are the channels that the answer may use, all in the first words of a set.
+	allowed  gmpls.ChannelSet
+	words    int
+	formats  []format
 	from, to ted.NodeIndex
 	stages   int8 // waypoints, the destination among them
 	// place is 0 for a node like any other, -1 for one to avoid, and i+1 for
@@ -24,6 +30,7 @@ type problem struct {
 	budgeted bool
 
 	// The routings set these between searches.
+	format       format
 	anyChannel   bool // disregards which channels are free
 	regenerating bool
 	surcharge    func(ted.LinkIndex) uint64 // added to a link's cost
@@ -35,23 +42,31 @@ func (f *Finder) prepare(g *ted.Graph, r *Request) error {
 		edit.Release(r.Existing, r.Unidirectional)
 		g = &edit.Graph
 	}
-	f.g = g
-	f.known.follow(g)
-	p := &f.problem
-	*p = problem{r: *r, place: cleared(p.place, len(g.Nodes)), closed: p.closed[:0], noiseLimit: math.Inf(1)}
+	f.adopt(g, r)
 	var ok bool
-	if p.from, ok = g.Node(r.From); !ok {
+	if f.from, ok = g.Node(r.From); !ok {
 		return UnknownSource
 	}
-	if p.to, ok = g.Node(r.To); !ok {
+	if f.to, ok = g.Node(r.To); !ok {
 		return UnknownDestination
 	}
-	if r.MinOSNR != 0 {
-		p.noiseLimit = noiseOf(r.MinOSNR)
-	}
-	p.budgeted = r.MinOSNR != 0 || r.MaxHops != 0 || r.MaxMetric != 0
 	f.closeLinks()
 	return f.placeNodes()
+}
+
+// adopt takes on what a request says that has nothing to do with its route.
+func (f *Finder) adopt(g *ted.Graph, r *Request) {
+	f.g = g
+	f.known.follow(g)
+	f.problem = problem{
+		r: *r, routing: r.Method.routing(), assignment: r.Method.assignment(),
+		allowed: g.Grid.All().Minus(r.Forbidden), words: min(g.Grid.Channels+63, gmpls.MaxChannels) / 64, formats: f.formats,
+		place: cleared(f.place, len(g.Nodes)), closed: f.closed[:0], noiseLimit: math.Inf(1),
+	}
+	if r.MinOSNR != 0 {
+		f.noiseLimit = noiseOf(r.MinOSNR)
+	}
+	f.size()
 }
 
 func cleared[T any](s []T, n int) []T {
@@ -109,7 +124,7 @@ func (f *Finder) closeLinks() {
 	for i, l := range f.g.Links {
 		if slices.ContainsFunc(l.SRLGs, func(s gmpls.SRLG) bool { return risky[s] }) {
 			shut(ted.LinkIndex(i), true)
-		} else if l.MaxLSP[r.Priority] < r.Bandwidth || !r.Attributes.admit(l) {
+		} else if l.MaxLSP[r.Priority] < r.Bandwidth && !f.g.Grid.Flexible || !r.Attributes.admit(l) {
 			shut(ted.LinkIndex(i), !r.Unidirectional)
 		}
 	}
@@ -137,4 +152,38 @@ func (f *Finder) free(i ted.LinkIndex) gmpls.ChannelSet {
 	return f.g.Links[i].Free.Intersect(f.g.Links[f.g.Arcs[i].Reverse].Free)
 }
 
-func (f *Finder) allowed() gmpls.ChannelSet { return f.g.Grid.All().Minus(f.r.Forbidden) }
+// narrow takes from a set the channels that are not free on a link, and reports
+// whether any is left. Most of a computation's time is spent here.
+func (f *Finder) narrow(s *gmpls.ChannelSet, i ted.LinkIndex) bool {
+	out := f.g.Links[i].Free.Words()
+	back := out
+	if !f.r.Unidirectional {
+		back = f.g.Links[f.g.Arcs[i].Reverse].Free.Words()
+	}
+	var left uint64
+	for w, words := 0, s.Words(); w < f.words; w++ {
+		words[w] &= out[w] & back[w]
+		left |= words[w]
+	}
+	return left != 0
+}
+
+// narrowStarts is narrow for a search, whose sets hold the channels at which a
+// block of its format begins.
+func (f *Finder) narrowStarts(s *gmpls.ChannelSet, i ted.LinkIndex) bool {
+	if f.format.width == 1 {
+		return f.narrow(s, i)
+	}
+	*s = s.Intersect(f.free(i).Starts(f.format.width))
+	return !s.IsEmpty()
+}
+
+// subtract takes one set from another, and reports whether any channel is left.
+func (f *Finder) subtract(s, o *gmpls.ChannelSet) bool {
+	var left uint64
+	for w, words := 0, s.Words(); w < f.words; w++ {
+		words[w] &^= o.Words()[w]
+		left |= words[w]
+	}
+	return left != 0
+}

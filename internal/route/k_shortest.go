@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/internal/ted"
 )
 
@@ -15,25 +14,27 @@ func (f *Finder) alternates(k int) []links {
 	if len(f.closed)+len(r.Through)+len(r.Avoid) > 0 || r.MaxHops != 0 || r.MaxMetric != 0 {
 		return f.kShortest(k)
 	}
-	key := alternatesKey{f.from, f.to, k, r.FewestHops}
-	routes, ok := f.known.alternates[key]
-	if ok {
-		return routes
-	}
-	if routes = f.kShortest(k); !f.exhausted() {
-		if f.known.alternates == nil || len(f.known.alternates) >= maxAlternates {
-			f.known.alternates = map[alternatesKey][]links{}
+	listed := f.known.listed(f, listing{k, r.FewestHops})
+	if *listed == nil {
+		// What is remembered counts towards no request, or an answer would depend on those before it.
+		steps := f.steps
+		routes := f.kShortest(k)
+		if f.exhausted() {
+			return routes
 		}
-		f.known.alternates[key] = routes
+		for _, route := range routes {
+			f.known.listedSize += len(route) + sliceSize
+		}
+		*listed, f.steps = append([]links{}, routes...), steps
 	}
-	return routes
+	return *listed
 }
 
 func (f *Finder) liveRoutes() []links {
 	if len(f.closed) == 0 {
 		f.closed = cleared(f.closed, len(f.g.Links))
 	}
-	allowed := f.allowed()
+	allowed := f.allowed
 	for i := range ted.LinkIndex(len(f.closed)) {
 		f.closed[i] = !f.open(i) || f.free(i).Intersect(allowed).IsEmpty()
 	}
@@ -53,7 +54,7 @@ func (f *Finder) kShortest(k int) (routes []links) {
 	var candidates []candidate
 	try := func(prefix links) {
 		if at, ok := f.spur(prefix, routes); ok {
-			candidates = append(candidates, candidate{f.linksTo(at), f.labels[at].cost, len(prefix)})
+			candidates = append(candidates, candidate{slices.Clone(f.trace(at)), f.labels[at].cost, len(prefix)})
 		}
 	}
 	for try(nil); len(candidates) > 0; {
@@ -74,7 +75,7 @@ func (f *Finder) kShortest(k int) (routes []links) {
 // spur finds the shortest route that begins with prefix, and then goes on
 // otherwise than any of those taken.
 func (f *Finder) spur(prefix links, taken []links) (int32, bool) {
-	f.begin(gmpls.Channels(0))
+	f.begin()
 	f.simple, f.queue = true, f.queue[:0]
 	for at, i := range prefix {
 		f.step(int32(at), i) // it is part of a route that was found

@@ -11,16 +11,21 @@ const unreachable = math.MaxUint64
 // Bounds on what a Finder remembers, past which it starts afresh.
 const (
 	maxTreeNodes  = 1 << 20
-	maxAlternates = 1 << 16
+	maxListedSize = 1 << 23 // in link indexes
+	sliceSize     = 6       // likewise
 )
 
 // knowledge is what holds for as long as the topology does, whatever channels
 // are free. It is worked out when it is first needed.
 type knowledge struct {
-	topology   *ted.Topology
-	trees      []*tree
-	treeNodes  int
-	alternates map[alternatesKey][]links
+	topology  *ted.Topology
+	trees     []*tree
+	treeNodes int
+	// alternates are by source and destination. The latest are at hand without the map.
+	alternates map[listing][][][]links
+	latest     listing
+	atHand     [][][]links
+	listedSize int
 	scratch    []bool
 }
 
@@ -31,10 +36,28 @@ type tree struct {
 	order    []ted.NodeIndex // nearest first, without those that have no route
 }
 
-type alternatesKey struct {
-	from, to   ted.NodeIndex
+// listing is a way to list the shortest routes.
+type listing struct {
 	k          int
 	fewestHops bool
+}
+
+// listed returns the place for the routes between a request's ends.
+func (k *knowledge) listed(f *Finder, l listing) *[]links {
+	n := len(f.g.Nodes)
+	if k.alternates == nil || k.listedSize > maxListedSize {
+		k.alternates, k.latest, k.listedSize = map[listing][][][]links{}, listing{}, 0
+	}
+	if l != k.latest {
+		if k.alternates[l] == nil {
+			k.alternates[l], k.listedSize = make([][][]links, n), k.listedSize+n*sliceSize
+		}
+		k.latest, k.atHand = l, k.alternates[l]
+	}
+	if k.atHand[f.from] == nil {
+		k.atHand[f.from], k.listedSize = make([][]links, n), k.listedSize+n*sliceSize
+	}
+	return &k.atHand[f.from][f.to]
 }
 
 func (k *knowledge) follow(g *ted.Graph) {

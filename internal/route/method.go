@@ -33,7 +33,9 @@ type Code uint8
 type routing struct {
 	name Routing
 	code Code
-	find func(*Finder) (Path, bool)
+	// find leaves what it finds in the Finder's answer.
+	find  func(*Finder) bool
+	usesK bool
 }
 
 type assignment struct {
@@ -43,7 +45,10 @@ type assignment struct {
 	weigh weigher
 }
 
-const exhaustive Assignment = "exhaustive"
+const (
+	exhaustive Assignment = "exhaustive"
+	random     Assignment = "random"
+)
 
 // The first of each table is the default.
 var (
@@ -54,19 +59,20 @@ var (
 // The tables are filled here because their own functions read them.
 func init() {
 	routings = []routing{
-		{"aure", 1, (*Finder).aure},
-		{"fixed", 2, (*Finder).fixed},
-		{"fixed-alternate", 3, (*Finder).fixedAlternate},
-		{"ksp", 4, (*Finder).liveKShortest},
-		{"least-congested", 5, (*Finder).leastCongested},
-		{"adaptive", 6, (*Finder).adaptive},
-		{"min-load", 7, (*Finder).minLoad},
+		{"aure", 1, (*Finder).aure, false},
+		{"fixed", 2, (*Finder).fixed, false},
+		{"fixed-alternate", 3, (*Finder).fixedAlternate, true},
+		{"ksp", 4, (*Finder).fixedAlternate, true},
+		{"least-congested", 5, (*Finder).leastCongested, true},
+		{"adaptive", 6, (*Finder).adaptive, false},
+		{"min-load", 7, (*Finder).minLoad, false},
+		{"ksp-live", 8, (*Finder).liveKShortest, true},
 	}
 
 	assignments = []assignment{
 		{exhaustive, 1, nil},
 		{"first-fit", 2, nil},
-		{"random", 3, atRandom},
+		{random, 3, atRandom},
 		{"most-used", 4, mostUsed},
 		{"least-used", 5, leastUsed},
 		{"min-product", 6, minProduct},
@@ -95,6 +101,9 @@ func (Assignment) Choices() (names []string) {
 	}
 	return names
 }
+
+// UsesK reports whether a valid routing tries a number of routes.
+func (r Routing) UsesK() bool { return routings[r.index()].usesK }
 
 func (r Routing) index() int {
 	return slices.IndexFunc(routings, func(known routing) bool { return r == "" || known.name == r })
@@ -147,6 +156,6 @@ func MethodOf(r, a Code) (m Method, known bool) {
 	return m, (r == 0 || m.Routing != "") && (a == 0 || m.Assignment != "")
 }
 
-func (m Method) routing() routing       { return routings[m.Routing.index()] }
-func (m Method) assignment() assignment { return assignments[m.Assignment.index()] }
-func (m Method) k() int                 { return cmp.Or(m.K, 3) }
+func (m Method) routing() *routing       { return &routings[m.Routing.index()] }
+func (m Method) assignment() *assignment { return &assignments[m.Assignment.index()] }
+func (m Method) k() int                  { return cmp.Or(m.K, 3) }

@@ -7,49 +7,82 @@ import (
 	"github.com/lightloom/lightloom/internal/ted"
 )
 
-// stretch is a part of a route that light crosses without a regenerator.
-type stretch struct {
-	end     int // of its links in the route
-	channel gmpls.Channel
+// Lightpath is a Path in terms of one graph.
+type Lightpath struct {
+	Links     []ted.LinkIndex
+	Stretches []Stretch
+}
+
+// Stretch is a part of a route that light crosses without a regenerator.
+type Stretch struct {
+	// End is the place in the route's links where the next stretch begins.
+	End int
+	gmpls.Block
 }
 
 // light places the fewest regenerators that a route needs, and gives each
-// stretch a channel. Going as far as possible each time needs the fewest.
-func (f *Finder) light(route links) (Path, bool) {
-	var room [4]stretch
-	stretches := room[:0]
+// stretch its channels, as the trial. Going as far as possible each time needs
+// the fewest.
+func (f *Finder) light(route links) bool {
+	f.trial = f.trial[:0]
 	for start := 0; start < len(route); {
-		end, channels := start, gmpls.ChannelSet{}
-		free, noise := f.allowed(), 0.0
-		for i := start; i < len(route); i++ {
-			if free = free.Intersect(f.free(route[i])); f.r.MinOSNR != 0 {
-				noise += f.noise(route[i])
-			}
-			if free.IsEmpty() || noise > f.noiseLimit {
-				break
-			}
-			if i == len(route)-1 || f.g.Nodes[f.g.Arcs[route[i]].To].Regenerators.Free > 0 {
-				end, channels = i+1, free
-			}
+		var starts gmpls.ChannelSet
+		end, width := f.reach(route[start:], &starts)
+		if end == 0 {
+			return false
 		}
-		if end == start {
-			return Path{}, false
+		c, ok := f.choose(route[start:start+end], &starts, width)
+		if start += end; !ok || f.exhausted() {
+			return false
 		}
-		c, ok := f.choose(route[start:end], channels)
-		if !ok || f.exhausted() {
-			return Path{}, false
-		}
-		stretches, start = append(stretches, stretch{end, c.channel}), end
+		f.trial = append(f.trial, Stretch{start, gmpls.Block{First: c.channel, Width: width}})
 	}
-	return f.path(route, stretches), true
+	return true
 }
 
-func (f *Finder) path(route links, stretches []stretch) Path {
-	p := Path{Route: gmpls.Route{To: f.r.To, Hops: make([]gmpls.Hop, 0, len(route))}}
+// reach returns how many links the longest first stretch of a route has, with
+// its width and the channels at which it can begin.
+func (f *Finder) reach(route links, starts *gmpls.ChannelSet) (end, width int) {
+	free, noise, km := f.allowed, 0.0, 0.0
+	for at, i := range route {
+		if f.r.MinOSNR != 0 {
+			noise += f.noise(i)
+		}
+		if !f.narrow(&free, i) || noise > f.noiseLimit {
+			break
+		}
+		if f.g.Grid.Flexible {
+			km += f.g.Links[i].Fibre.Km
+		}
+		if at < len(route)-1 && f.g.Nodes[f.g.Arcs[i].To].Regenerators.Free <= 0 {
+			continue
+		}
+		needed := f.widthFor(km)
+		if needed == 1 {
+			*starts = free
+		} else if wide := free.Starts(needed); needed > 0 && !wide.IsEmpty() {
+			*starts = wide
+		} else {
+			break
+		}
+		end, width = at+1, needed
+	}
+	return end, width
+}
+
+// keep makes a route and the trial the answer.
+func (f *Finder) keep(route links) {
+	f.answer.Links = append(f.answer.Links[:0], route...)
+	f.answer.Stretches, f.trial = f.trial, f.answer.Stretches
+}
+
+// path returns the answer by the names of its links and labels.
+func (f *Finder) path() Path {
+	p := Path{Route: gmpls.Route{To: f.r.To, Hops: make([]gmpls.Hop, 0, len(f.answer.Links))}}
 	worst := 0.0
-	for _, s := range stretches {
-		start, label, noise := len(p.Hops), f.g.Grid.Label(s.channel), 0.0
-		for at, i := range route[start:s.end] {
+	for _, s := range f.answer.Stretches {
+		start, label, noise := len(p.Hops), f.g.Grid.BlockLabel(s.Block), 0.0
+		for at, i := range f.answer.Links[start:s.End] {
 			p.Hops = append(p.Hops, gmpls.Hop{Link: f.g.Links[i].Local, Label: label, Regenerated: at == 0 && start > 0})
 			p.Metric += uint64(f.g.Arcs[i].Metric)
 			noise += f.noise(i)

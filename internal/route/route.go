@@ -3,6 +3,7 @@
 package route
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -28,10 +29,15 @@ type Request struct {
 	// Forbidden are channels that the answer must not use.
 	Forbidden gmpls.ChannelSet
 
-	// Bandwidth must fit one LSP at the set-up Priority, on every link.
+	// Bandwidth must fit one LSP at the set-up Priority, on every link. On a
+	// flexible grid it sets the width instead, as Spectrum says.
 	Bandwidth  gmpls.Bandwidth
 	Priority   uint8
 	Attributes Attributes
+	Spectrum   *Spectrum
+	// Width, unless zero, is the slots to take on a flexible grid, with any
+	// guard, whatever the bandwidth and the length. With neither, it is one.
+	Width int
 
 	// FewestHops counts hops in place of the TE metric.
 	FewestHops bool
@@ -82,6 +88,10 @@ type Finder struct {
 	steps   int
 	known   knowledge
 	weights []float64
+	// answer is what a routing has found, and trial the stretches of the route last lit.
+	answer Lightpath
+	trial  []Stretch
+	route  links // of the label last traced
 	search
 }
 
@@ -90,7 +100,8 @@ type Finder struct {
 //
 // The default method is exact: of the routes with the fewest regenerators, it
 // gives the one of least cost that has a channel free between each two of them,
-// on the lowest channel that any such route has.
+// on the lowest channel that any such route has. On a flexible grid, a narrower
+// modulation comes before a lower cost.
 //
 // No answer visits a node twice. With Through or with regenerators, that makes
 // the problem NP-hard: where the best way to a waypoint or a regenerator blocks
@@ -115,8 +126,10 @@ func (r *Request) validate(g *ted.Graph) error {
 		return fmt.Errorf("a route can be asked to pass %d nodes, not %d", MaxThrough, len(r.Through))
 	case r.Priority >= gmpls.Priorities:
 		return fmt.Errorf("a priority is from 0 to %d, not %d", gmpls.Priorities-1, r.Priority)
+	case r.Width < 0 || r.Width > 1 && !g.Grid.Flexible:
+		return fmt.Errorf("a width of %d slots needs a flexible grid, and cannot be negative", r.Width)
 	}
-	return r.Method.Validate()
+	return cmp.Or(r.Method.Validate(), r.Spectrum.Validate())
 }
 
 // find gives NoRoute for whatever blocks a request between known nodes.
@@ -124,10 +137,9 @@ func (f *Finder) find(g *ted.Graph, r *Request) (Path, error) {
 	if err := f.prepare(g, r); err != nil {
 		return Path{}, err
 	}
-	p, found := r.Method.routing().find(f)
 	switch {
-	case found:
-		return p, nil
+	case f.routing.find(f):
+		return f.path(), nil
 	case f.exhausted():
 		return Path{}, ErrTooHard
 	}

@@ -109,7 +109,8 @@ func TestRoutingsAgreeWithBruteForce(t *testing.T) {
 		for routing, order := range map[route.Routing][]walk{
 			"fixed":           walks(g, r)[:min(1, len(walks(g, r)))],
 			"fixed-alternate": first(walks(g, r)),
-			"ksp":             first(live),
+			"ksp":             first(walks(g, r)),
+			"ksp-live":        first(live),
 			"least-congested": by(first(walks(g, r)), func(w walk) int { return -spare(w) }),
 			"min-load":        by(walks(g, r), func(w walk) int { return -spare(w) }),
 			"adaptive":        by(walks(g, r), loaded),

@@ -11,54 +11,63 @@ import (
 // aure gives each channel its own shortest route. The exhaustive assignment
 // takes the shortest of those. Any other orders the channels, and the first
 // that has a route wins, however long it is.
-func (f *Finder) aure() (Path, bool) {
-	if f.r.Method.assignment().name == exhaustive {
+func (f *Finder) aure() bool {
+	if f.assignment.name == exhaustive {
 		return f.shortest()
 	}
+	return f.inEachFormat((*Finder).bestChannel) || f.regenerated()
+}
+
+func (f *Finder) bestChannel() (found bool) {
 	var best choice
-	var route links
-	f.begin(f.allowed())
-	for left := f.allowed(); !left.IsEmpty(); {
+	f.begin()
+	for left := f.labels[0].channels; !left.IsEmpty(); {
 		at, ok := f.next(unreachable)
 		if !ok {
 			break
 		}
 		if first := f.labels[at].channels.Intersect(left); !first.IsEmpty() {
 			left = left.Minus(first)
-			own := f.linksTo(at)
-			if c, ok := f.choose(own, first); ok && (route == nil || c.beats(best)) {
-				best, route = c, own
+			own := f.trace(at)
+			if c, ok := f.choose(own, &first, f.format.width); ok && (!found || c.beats(best)) {
+				best, found = c, true
+				f.trial = append(f.trial[:0], Stretch{len(own), gmpls.Block{First: c.channel, Width: f.format.width}})
+				f.keep(own)
 			}
 		}
 	}
-	if route == nil {
-		return f.regenerated()
-	}
-	return f.path(route, []stretch{{len(route), best.channel}}), !f.exhausted()
+	return found && !f.exhausted()
 }
 
 // shortest assigns a channel on the route of least cost that has one.
-func (f *Finder) shortest() (Path, bool) {
-	if at, ok := f.best(f.allowed()); ok {
-		return f.light(f.linksTo(at))
+func (f *Finder) shortest() bool {
+	if f.inEachFormat((*Finder).cheapest) {
+		return f.first(f.route)
 	}
 	return f.regenerated()
 }
 
-func (f *Finder) regenerated() (Path, bool) {
+// cheapest traces the route of least cost.
+func (f *Finder) cheapest() bool {
+	at, ok := f.best()
+	if ok {
+		f.trace(at)
+	}
+	return ok
+}
+
+func (f *Finder) regenerated() bool {
 	if !slices.ContainsFunc(f.g.Nodes, func(n gmpls.TENode) bool { return n.Regenerators.Free > 0 }) {
-		return Path{}, false
+		return false
 	}
 	f.regenerating = true
-	at, ok := f.best(f.allowed())
-	if f.regenerating = false; !ok {
-		return Path{}, false
-	}
-	return f.light(f.linksTo(at))
+	found := f.inEachFormat((*Finder).cheapest)
+	f.regenerating = false
+	return found && f.first(f.route)
 }
 
 // adaptive divides each link's cost by the share of its channels that is free.
-func (f *Finder) adaptive() (Path, bool) {
+func (f *Finder) adaptive() bool {
 	const precision = 256
 	f.surcharge = func(i ted.LinkIndex) uint64 {
 		base := uint64(f.g.Arcs[i].Metric)
@@ -72,39 +81,38 @@ func (f *Finder) adaptive() (Path, bool) {
 
 // minLoad takes the route whose fullest link has most channels free, and the
 // shortest of those. It is RFC 5541's minimum load path.
-func (f *Finder) minLoad() (Path, bool) {
+func (f *Finder) minLoad() (found bool) {
 	spare := make([]int, len(f.g.Links))
 	for i := range spare {
 		if f.open(ted.LinkIndex(i)) {
 			spare[i] = f.free(ted.LinkIndex(i)).Len()
 		}
 	}
-	var best Path
 	f.closed = cleared(f.closed, len(spare))
 	for low, high := 1, f.g.Grid.Channels; low <= high; {
 		least := (low + high) / 2
 		for i, n := range spare {
 			f.closed[i] = n < least
 		}
-		if p, ok := f.shortest(); ok {
-			best, low = p, least+1
+		if f.shortest() {
+			found, low = true, least+1
 		} else {
 			high = least - 1
 		}
 	}
-	return best, best.Hops != nil
+	return found
 }
 
-func (f *Finder) fixed() (Path, bool) { return f.first(f.alternates(1)) }
+func (f *Finder) fixed() bool { return f.first(f.alternates(1)...) }
 
-func (f *Finder) fixedAlternate() (Path, bool) { return f.first(f.alternates(f.r.Method.k())) }
+func (f *Finder) fixedAlternate() bool { return f.first(f.alternates(f.r.Method.k())...) }
 
 // liveKShortest lists the routes anew for each request, without the links that are full.
-func (f *Finder) liveKShortest() (Path, bool) { return f.first(f.liveRoutes()) }
+func (f *Finder) liveKShortest() bool { return f.first(f.liveRoutes()...) }
 
 // leastCongested tries the k shortest routes in order of the free channels on
 // their fullest links.
-func (f *Finder) leastCongested() (Path, bool) {
+func (f *Finder) leastCongested() bool {
 	spare := func(route links) int {
 		least := gmpls.MaxChannels
 		for _, i := range route {
@@ -114,19 +122,18 @@ func (f *Finder) leastCongested() (Path, bool) {
 	}
 	routes := slices.Clone(f.alternates(f.r.Method.k()))
 	slices.SortStableFunc(routes, func(a, b links) int { return cmp.Compare(spare(b), spare(a)) })
-	return f.first(routes)
+	return f.first(routes...)
 }
 
 // first takes the first route that can be lit with the fewest regenerators.
-func (f *Finder) first(routes []links) (best Path, found bool) {
-	fewest := 0
+func (f *Finder) first(routes ...links) (found bool) {
 	for _, route := range routes {
-		p, ok := f.light(route)
-		if n := Regenerators(p.Route); ok && (!found || n < fewest) {
-			if best, fewest, found = p, n, true; n == 0 {
+		if f.light(route) && (!found || len(f.trial) < len(f.answer.Stretches)) {
+			f.keep(route)
+			if found = true; len(f.answer.Stretches) == 1 {
 				break
 			}
 		}
 	}
-	return best, found
+	return found
 }

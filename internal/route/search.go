@@ -30,7 +30,7 @@ type search struct {
 type label struct {
 	channels     gmpls.ChannelSet
 	cost, metric uint64
-	noise        float64 // since the last regenerator
+	noise, km    float64 // since the last regenerator
 	node         ted.NodeIndex
 	via          ted.LinkIndex // None at the source and at a regenerator
 	parent       int32
@@ -43,7 +43,7 @@ type label struct {
 const regeneratorCost = 1 << 52
 
 // begin starts a search at the source, which is label 0.
-func (f *Finder) begin(channels gmpls.ChannelSet) {
+func (f *Finder) begin() {
 	states := len(f.g.Nodes) * int(f.stages)
 	if f.budgeted {
 		f.latest = cleared(f.latest, states)
@@ -55,7 +55,12 @@ func (f *Finder) begin(channels gmpls.ChannelSet) {
 	if !f.r.FewestHops {
 		f.remaining = f.known.towards(f, f.to).distance
 	}
-	f.labels = append(f.labels[:0], label{channels: channels, node: f.from, via: ted.None, parent: -1})
+	f.labels = append(f.labels[:0], label{channels: f.allowed, node: f.from, via: ted.None, parent: -1})
+	if f.anyChannel {
+		f.labels[0].channels = gmpls.Channels(0)
+	} else if f.format.width > 1 {
+		f.labels[0].channels = f.allowed.Starts(f.format.width)
+	}
 	f.queue.push(queued{})
 }
 
@@ -73,7 +78,7 @@ func (f *Finder) next(limit uint64) (int32, bool) {
 		}
 		if f.regenerating && l.via != ted.None && f.g.Nodes[l.node].Regenerators.Free > 0 {
 			fresh := *l
-			fresh.channels, fresh.noise, fresh.via, fresh.parent = f.labels[0].channels, 0, ted.None, at
+			fresh.channels, fresh.noise, fresh.km, fresh.via, fresh.parent = f.labels[0].channels, 0, 0, ted.None, at
 			fresh.cost += regeneratorCost
 			f.labels = append(f.labels, fresh)
 			f.enqueue()
@@ -99,13 +104,15 @@ func (f *Finder) settle(at int32) bool {
 		l.channels = l.channels.Intersect(f.viable[l.node])
 	}
 	if !f.budgeted {
-		l.channels = l.channels.Minus(f.settled[state])
-		f.settled[state] = f.settled[state].Union(l.channels)
-		return !l.channels.IsEmpty()
+		left := f.subtract(&l.channels, &f.settled[state])
+		for w := range f.words {
+			f.settled[state].Words()[w] |= l.channels.Words()[w]
+		}
+		return left
 	}
 	for i := f.latest[state]; i != 0; i = f.labels[i-1].earlier {
 		f.steps++
-		if o := &f.labels[i-1]; o.noise <= l.noise && (f.r.MaxHops == 0 || o.hops <= l.hops) && (f.r.MaxMetric == 0 || o.metric <= l.metric) {
+		if o := &f.labels[i-1]; o.noise <= l.noise && o.km <= l.km && (f.r.MaxHops == 0 || o.hops <= l.hops) && (f.r.MaxMetric == 0 || o.metric <= l.metric) {
 			l.channels = l.channels.Minus(o.channels)
 		}
 	}
@@ -131,16 +138,17 @@ func (f *Finder) step(from int32, i ted.LinkIndex) bool {
 	} else if place != 0 || f.simple && f.visits(from, arc.To) {
 		return false
 	}
-	if !f.anyChannel {
-		next.channels = next.channels.Intersect(f.free(i))
-	}
-	if !f.budgeted && next.stage < f.stages {
-		next.channels = next.channels.Minus(f.settled[f.state(&next)])
+	if !f.anyChannel && !f.narrowStarts(&next.channels, i) ||
+		!f.budgeted && next.stage < f.stages && !f.subtract(&next.channels, &f.settled[f.state(&next)]) {
+		return false
 	}
 	if f.r.MinOSNR != 0 {
 		next.noise = l.noise + f.noise(i)
 	}
-	if next.channels.IsEmpty() || next.noise > f.noiseLimit ||
+	if f.format.reach != anyLength {
+		next.km = l.km + f.g.Links[i].Fibre.Km
+	}
+	if next.noise > f.noiseLimit || next.km > f.format.reach ||
 		f.r.MaxHops != 0 && int(next.hops) > f.r.MaxHops || f.r.MaxMetric != 0 && next.metric > f.r.MaxMetric {
 		return false
 	}
@@ -202,8 +210,8 @@ func (f *Finder) findViable() {
 				if f.steps++; arc.Reverse == ted.None || !f.open(arc.Reverse) {
 					continue
 				}
-				if more := f.viable[arc.To].Union(f.viable[node].Intersect(f.free(arc.Reverse))); more != f.viable[arc.To] {
-					f.viable[arc.To], stale[arc.To], again = more, true, true
+				if more := f.viable[node]; f.narrowStarts(&more, arc.Reverse) && f.subtract(&more, &f.viable[arc.To]) {
+					f.viable[arc.To], stale[arc.To], again = f.viable[arc.To].Union(more), true, true
 				}
 			}
 		}
@@ -212,13 +220,13 @@ func (f *Finder) findViable() {
 
 // best returns the label of least cost at the destination and, of those, the
 // one with the lowest channel.
-func (f *Finder) best(channels gmpls.ChannelSet) (int32, bool) {
-	f.begin(channels)
+func (f *Finder) best() (int32, bool) {
+	f.begin()
 	best, found := f.next(unreachable)
 	if !found || f.anyChannel {
 		return best, found
 	}
-	floor, _ := channels.Lowest()
+	floor, _ := f.labels[0].channels.Lowest()
 	for lowest, _ := f.labels[best].channels.Lowest(); lowest > floor; {
 		other, tied := f.next(f.labels[best].cost)
 		if !tied {
@@ -234,13 +242,15 @@ func (f *Finder) best(channels gmpls.ChannelSet) (int32, bool) {
 // links is a route.
 type links []ted.LinkIndex
 
-func (f *Finder) linksTo(at int32) links {
-	route := make(links, 0, f.labels[at].hops)
+// trace returns the route of a label, which holds until the next call.
+func (f *Finder) trace(at int32) links {
+	route := f.route[:0]
 	for ; at >= 0; at = f.labels[at].parent {
 		if via := f.labels[at].via; via != ted.None {
 			route = append(route, via)
 		}
 	}
 	slices.Reverse(route)
+	f.route = route
 	return route
 }

@@ -14,6 +14,7 @@ var descriptions = map[string]string{
 	"grid":        "Channel i is at 193.1 THz + (first + i) x spacing.",
 	"spacing_ghz": "100, 50, 25 or 12.5. By default 100 for up to 48 channels, and 50 for more.",
 	"channels":    "The number of channels, 40 by default.",
+	"flexible":    "Makes the channels slots of 12.5 GHz, 320 by default. Such a lab can be simulated, not run.",
 	"first":       "By default, what centres the grid on 193.7 THz.",
 
 	"ospf":   "How OSPF runs on the lab's control wires.",
@@ -44,6 +45,11 @@ var descriptions = map[string]string{
 	"k":               "How many routes are tried, by the routings that list them.",
 	"reserve":         "How many channels the protecting assignments keep for routes of several hops.",
 	"min_osnr_db":     "The least OSNR at a receiver or a regenerator.",
+	"spectrum":        "How wide a bandwidth is on a flexible grid.",
+	"guard":           "The slots that are added to each lightpath, 1 by default.",
+	"modulations":     "Of those that reach, the most efficient is used.",
+	"bits_per_hz":     "The modulation's efficiency, in bit/s/Hz.",
+	"reach_km":        "The longest stretch between regenerators. By default, any.",
 	"pre_reservation": "How long the PCE holds a channel for a head end, such as 3s, or off.",
 
 	"router_id":    "An IPv4 address. By default 10.255.0.1 for the first node, and so on.",

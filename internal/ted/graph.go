@@ -96,15 +96,15 @@ func (g *Graph) Edit() *Edit {
 type Edit struct{ Graph }
 
 // Book takes a route's channels and regenerators.
-func (e *Edit) Book(r gmpls.Route, oneWay bool) { e.change(r, oneWay, gmpls.ChannelSet.Without, -1) }
+func (e *Edit) Book(r gmpls.Route, oneWay bool) { e.change(r, oneWay, gmpls.ChannelSet.Minus, -1) }
 
 // Release gives them back.
-func (e *Edit) Release(r gmpls.Route, oneWay bool) { e.change(r, oneWay, gmpls.ChannelSet.With, +1) }
+func (e *Edit) Release(r gmpls.Route, oneWay bool) { e.change(r, oneWay, gmpls.ChannelSet.Union, +1) }
 
-func (e *Edit) change(r gmpls.Route, oneWay bool, set func(gmpls.ChannelSet, gmpls.Channel) gmpls.ChannelSet, regenerators int) {
+func (e *Edit) change(r gmpls.Route, oneWay bool, set func(_, _ gmpls.ChannelSet) gmpls.ChannelSet, regenerators int) {
 	for _, hop := range r.Hops {
 		i, known := e.Link(hop.Link)
-		c, onGrid := e.Grid.Channel(hop.Label)
+		block, onGrid := e.Grid.Block(hop.Label)
 		if !known || !onGrid {
 			continue
 		}
@@ -114,7 +114,7 @@ func (e *Edit) change(r gmpls.Route, oneWay bool, set func(gmpls.ChannelSet, gmp
 		for _, j := range [...]LinkIndex{i, e.Arcs[i].Reverse} {
 			if j == i || j != None && !oneWay {
 				l := *e.Links[j]
-				l.Free, e.Links[j] = set(l.Free, c), &l
+				l.Free, e.Links[j] = set(l.Free, block.Channels()), &l
 			}
 		}
 	}
