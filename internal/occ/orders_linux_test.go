@@ -122,6 +122,7 @@ func TestEachPathIsReportedAndRemoved(t *testing.T) {
 	d.report(node.Report{LSP: l}, 0, false)
 	l.LSPID, l.Legs = 2, nil
 	d.report(node.Report{LSP: l}, 7, false)
+	l.LSPID = 0
 	d.report(node.Report{LSP: l, Removed: true}, 0, false)
 	const path = " lsp=2 delegated=true path="
 	expect(t, next, "PCRpt lsp=1 delegated=true", endOfSync,

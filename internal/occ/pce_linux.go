@@ -95,6 +95,9 @@ func (d *daemon) reportPaths(r node.Report, answering wire.SRPID, failure *nodea
 		return
 	}
 	paths := translate.Paths(d.Grid(), r.LSP)
+	if known := d.pce.reported.paths[r.Name]; r.Removed && len(known) > 0 {
+		paths = slices.Clone(known) // the node has none left to name
+	}
 	inUse := len(paths) - 1
 	paths = append(paths, d.pce.reported.update(paths, r.Removed)...)
 	for i := range paths {

@@ -2,6 +2,7 @@ package e2e_test
 
 import (
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -52,6 +53,30 @@ func TestTheStatefulPCE(t *testing.T) {
 	values(t, c, "pcep.msg == 10 and ip.src == 172.30.0.2 and pcep.obj.srp", "pcep.tlv.lsp-error-code", "8")
 	values(t, c, "pcep.msg == 10 and pcep.obj.lspa.setup_priority == 4", "pcep.obj.lspa.holding_priority", "2")
 	values(t, c, "pcep.msg == 12 and pcep.obj.srp.flags.remove == 1", "pcep.obj.lsp.plsp-id", "0")
+}
+
+func TestAProtectedLSPOverPCEP(t *testing.T) {
+	s := up(t, "ring3", "--capture", "run.pcapng")
+	s.Shows(words("nms path --from h1 --to h2 --protect 1+1"), "working: A > C", "protecting: A > B > C")
+	s.create("a --from h1 --to h2 --protect 1+1 --hold-off 10ms --over pcep", "A C")
+	s.Shows(words("nms lsp show a"), "1+1, holds off for 10ms", "protecting A > B > C")
+	s.Fails(1, "no route", words("nms lsp reroute a --through B --over pcep")...) // that is the protecting route
+	s.do("nms lsp switch a lockout")
+	s.Fails(1, "has to be cleared", words("nms lsp reroute a --channel 4 --over pcep")...)
+	s.do("nms lsp switch a clear")
+	s.Shows(words("nms lsp reroute a --channel 4 --over pcep"), "A > C on channel 4")
+	s.pings()
+	s.do("nms lsp withdraw A", "nms audit", "lab down")
+
+	c := judge.Capture{Path: filepath.Join(s.Dir, "run.pcapng")}
+	const fromA = "pcep.msg == 10 and ip.src == 172.30.1.1"
+	values(t, c, fromA+" and pcep.obj.srp and pcep.tlv.lsp-error-code > 1", "pcep.tlv.lsp-error-code", "5")
+	var signalled []string
+	for _, row := range c.Fields(t, "rsvp.msg == 1", "rsvp.sender.lsp_id") {
+		signalled = append(signalled, row[0])
+	}
+	slices.Sort(signalled)
+	values(t, c, fromA+" and pcep.tlv.ipv4-lsp-id.lsp-id > 0 and not pcep.obj.lsp.flags.remove == 1", "pcep.tlv.ipv4-lsp-id.lsp-id", slices.Compact(signalled)...)
 }
 
 func TestAlgorithmsAreChosenByName(t *testing.T) {

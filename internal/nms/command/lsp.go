@@ -104,9 +104,9 @@ func byName(t *target, verb, short string, call func(*api.Client, context.Contex
 }
 
 func printRoutes(w io.Writer, l api.LSP) {
-	fmt.Fprintf(w, "LSP %q is %s%s: %s\n", l.Name, cli.Printable(withReason(l.State, l.Reason)), commandOf(l), inWords(l.Lightpath))
+	fmt.Fprintf(w, "LSP %q is %s%s: %s\n", l.Name, cli.Printable(withReason(l.State, l.Reason)), commandOf(l), lspInWords(l, l.Lightpath))
 	for _, leg := range legsOf(l) {
-		fmt.Fprintf(w, "%s: %s\n", leg.Role, legInWords(leg))
+		fmt.Fprintf(w, "%s: %s\n", leg.Role, legInWords(l, leg))
 	}
 }
 
@@ -119,6 +119,10 @@ func computed(l api.LSP) string {
 	switch l.ComputedBy {
 	case "":
 		return ""
+	case "hop-by-hop":
+		return "each node in turn"
+	case "operator":
+		return "the operator"
 	case "pce":
 		return "the PCE in " + milliseconds(l.ComputeMs)
 	}
@@ -134,12 +138,12 @@ func printLSP(w io.Writer, l api.LSP) {
 		{"State", withReason(l.State, l.Reason)},
 		{"Ends", l.From + " to " + l.To + ", " + direction},
 		{"Route", routeOf(l.Lightpath)},
-		{"Channel", channelsOf(l.Lightpath) + regeneratedAt(l.Lightpath)},
+		{"Channel", taken(l, l.Lightpath) + regeneratedAt(l.Lightpath)},
 		{"Switching", string(l.Switching)},
 		{"Protection", protectionOf(l)},
 	}
 	for _, leg := range legsOf(l) {
-		rows = append(rows, []string{"  " + string(leg.Role), legInWords(leg)})
+		rows = append(rows, []string{"  " + string(leg.Role), legInWords(l, leg)})
 	}
 	if l.SetupPriority != nil && l.HoldingPriority != nil {
 		rows = append(rows, []string{"Priority", fmt.Sprintf("set-up %d, holding %d", *l.SetupPriority, *l.HoldingPriority)})
@@ -151,13 +155,9 @@ func printLSP(w io.Writer, l api.LSP) {
 func printLSPs(w io.Writer, lsps []api.LSP) {
 	var rows [][]string
 	for _, l := range lsps {
-		channels := channelsOf(l.Lightpath)
-		if l.Switching == api.WholeFibre {
-			channels = "whole fibre"
-		}
-		rows = append(rows, []string{l.Name, l.From, l.To, routeOf(l.Lightpath), channels, milliseconds(l.SetupMs), string(l.Protect) + commandOf(l), withReason(l.State, l.Reason)})
+		rows = append(rows, []string{l.Name, l.From, l.To, routeOf(l.Lightpath), taken(l, l.Lightpath), milliseconds(l.SetupMs), string(l.Protect) + commandOf(l), withReason(l.State, l.Reason)})
 		for _, leg := range legsOf(l) {
-			rows = append(rows, []string{"", "", "", routeOf(leg.Lightpath), channelsOf(leg.Lightpath), "", string(leg.Role), legState(leg)})
+			rows = append(rows, []string{"", "", "", routeOf(leg.Lightpath), taken(l, leg.Lightpath), "", string(leg.Role), legState(leg)})
 		}
 	}
 	table(w, "LSPs", []string{"NAME", "FROM", "TO", "ROUTE", "CHANNEL", "SET-UP", "PROTECTION", "STATE"}, rows, func(row []string) []string { return row })

@@ -155,9 +155,24 @@ func legState(leg api.Leg) string {
 	}
 }
 
-func legInWords(leg api.Leg) string {
-	if len(leg.Route) == 0 {
-		return cli.Printable(legState(leg))
+func legInWords(l api.LSP, leg api.Leg) string {
+	return lspInWords(l, leg.Lightpath) + "; " + cli.Printable(legState(leg))
+}
+
+// taken says what one of an LSP's routes has of its links.
+func taken(l api.LSP, p api.Lightpath) string {
+	if l.Switching == api.WholeFibre {
+		return "whole fibres"
 	}
-	return inWords(leg.Lightpath) + "; " + cli.Printable(legState(leg))
+	return channelsOf(p)
+}
+
+func lspInWords(l api.LSP, p api.Lightpath) string {
+	switch {
+	case len(p.Route) == 0:
+		return "no route"
+	case l.Switching == api.WholeFibre:
+		return cli.Printable(routeOf(p)) + " on " + taken(l, p)
+	}
+	return inWords(p)
 }

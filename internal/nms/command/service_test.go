@@ -15,7 +15,7 @@ func TestAServiceReachesTheHeadEndEitherWay(t *testing.T) {
 	const create = "lsp create x --from A --to C --protect 1+1 --revert --wait-to-restore 2s --hold-off 50ms --priority 3,1 --switching fibre"
 	want := nodeapi.Service{Protect: nodeapi.OnePlusOne, Revert: true, WaitToRestoreMs: 2000, HoldOffMs: 50, SetupPriority: new(uint8(3)), HoldingPriority: new(uint8(1)), Fibre: true}
 	r.expect(1, create+" --over pcep", "takes no orders")
-	r.expect(0, create, "working: A > C", "protecting: A > B > C on channel 2")
+	r.expect(0, create, "working: A > C", "protecting: A > B > C on whole fibres")
 	r.with(func() {
 		equal(t, want, r.ordered.Service)
 		equal(t, want, r.nodes[a].LSPs[0].Request.Service)
