@@ -114,7 +114,7 @@ func (e *Engine) attempt(now time.Time, id Owner, o *origin, path contents) *lsp
 func (e *Engine) retry(now time.Time, l *lsp, r *refusal) bool {
 	path := *l.path
 	path.labels = path.labels.Intersect(r.acceptable).Without(l.out.channel)
-	if r.Cause != ChannelTaken || l.state != StateSettingUp || l.live || path.labels.IsEmpty() || path.open || l.origin.forward != nil {
+	if r.Cause != ChannelTaken || l.state != StateSettingUp || l.live || path.labels.IsEmpty() || path.open || path.wholeFibre() || l.origin.forward != nil {
 		return false
 	}
 	next := e.attempt(now, e.newLSP(now, l.id.Key), l.origin, path)

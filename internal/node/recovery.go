@@ -134,6 +134,5 @@ func (n *Node) need(now time.Time, c *call) (_ need, lacking bool) {
 	case scheme != nodeapi.OnePlusOne && c.wantsProtecting(now):
 		return need{role: protecting, urgent: true}, true
 	}
-	// A new backup waits for what the last one holds.
-	return need{role: protecting}, scheme.Planned() && c.lsps <= 1
+	return need{role: protecting}, scheme.Planned()
 }

@@ -76,9 +76,15 @@ func (n *Node) seek(now time.Time, c *call) bool {
 	}
 	wanted, lacking := n.need(now, c)
 	if s := c.search; s != nil && (!lacking || s.need != wanted || s.found) {
-		c.search, c.quiet = nil, time.Time{}
+		c.search = nil
+	}
+	if !lacking || wanted.urgent && c.search == nil {
+		c.quiet = time.Time{}
 	}
 	if delete(n.calls.pausing, c); !lacking || c.search != nil && c.search.query != 0 {
+		return false
+	}
+	if wanted == (need{role: protecting}) && c.lsps > 1 { // a new backup waits for what the last one holds
 		return false
 	}
 	if !c.after(now, c.quiet) {

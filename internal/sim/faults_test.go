@@ -20,10 +20,10 @@ import (
 	"github.com/lightloom/lightloom/internal/textfile"
 )
 
-var seeds = flag.Uint64("seeds", 25, "how many seeds each random test runs")
+var seeds = flag.Uint64("seeds", 200, "how many seeds the fault test runs; the slower ones run a tenth")
 
-func eachSeed(t *testing.T, test func(t *testing.T, seed uint64)) {
-	for seed := range *seeds {
+func eachSeed(t *testing.T, seeds uint64, test func(t *testing.T, seed uint64)) {
+	for seed := range seeds {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
 			test(t, seed)
@@ -52,7 +52,7 @@ func start(t *testing.T, lab *labfile.Lab, err error, seed uint64, c sim.Conditi
 var bad = sim.Conditions{Delay: time.Millisecond, Jitter: 5 * time.Millisecond, Loss: 0.2, Duplication: 0.2}
 
 func TestEveryTEDConvergesOnABadNetwork(t *testing.T) {
-	eachSeed(t, func(t *testing.T, seed uint64) {
+	eachSeed(t, 1+*seeds/10, func(t *testing.T, seed uint64) {
 		lab, err := labfile.Load("nsfnet")
 		s := start(t, lab, err, seed, bad)
 		want := s.Plan().TED().Snapshot()
@@ -199,13 +199,15 @@ func noChannelTwice(t *testing.T, s *sim.Sim) {
 }
 
 func TestNoFaultLeaksTrafficOrLeavesState(t *testing.T) {
-	eachSeed(t, func(t *testing.T, seed uint64) {
+	eachSeed(t, *seeds, func(t *testing.T, seed uint64) {
 		s := mesh(t, seed)
 		heads := abuse(t, s, seed)
-		const stateLifetime = 160 * time.Second // of what a lost PathTear has left
-		s.Run(2 * stateLifetime)
-		if differences := s.Audit(); len(differences) > 0 {
-			t.Fatalf("%v\n%+v %+v", differences, s.Node("B").Links(), s.Node("B").LSPs())
+		// What a lost PathTear has left lasts 160 s. A blocked call tries again now and then.
+		s.Run(12 * time.Second)
+		for waited := 0; len(s.Audit()) > 0; waited++ {
+			if s.Run(time.Second); waited > 320 {
+				t.Fatal(s.Audit())
+			}
 		}
 		for _, h := range s.Plan().Hosts {
 			for _, l := range s.Node(h.Node.Name).LSPs() {
