@@ -83,7 +83,7 @@ func (e *Engine) admit(now time.Time, l *lsp) *refusal {
 	if l.path.protection.Secondary {
 		e.secondaries = append(e.secondaries, l)
 	}
-	e.recognise(l)
+	e.clearInherited(l)
 	e.watch(now, l)
 	e.askReturn(l)
 	if r := e.startReturn(now, l); r != nil {

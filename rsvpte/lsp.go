@@ -84,6 +84,8 @@ type lsp struct {
 	// live is set while the LSP wants cross-connects, and connected once the
 	// device has confirmed its share of them.
 	live, connected bool
+	// held is set while cross-connects from before a restart are in the way.
+	held bool
 	// owed is set while news of changed terms waits for the device.
 	owed bool
 	// recovered marks an LSP that this node had before it restarted, and
@@ -151,6 +153,14 @@ func (e *Engine) farLabel(l *lsp, s side) gmpls.Label {
 
 // advance takes an LSP as far as the Resv and the device allow.
 func (e *Engine) advance(now time.Time, l *lsp) {
+	if l.held {
+		if !l.tunnel.settled() {
+			return
+		}
+		if l.held = false; l.role != Tail {
+			e.sendPath(now, l)
+		}
+	}
 	// The head end is the last to connect. Until every node has booked the
 	// channel, one of them may still switch it to another client.
 	if !l.live && !l.path.idle() && (l.role != Head || l.routeBooked) {

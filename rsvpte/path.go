@@ -127,8 +127,10 @@ func (c *contents) passed(objects []wire.Object) []wire.Object {
 
 // sendPath sends a Path, and sets the time of the next: soon if a Resv is overdue.
 func (e *Engine) sendPath(now time.Time, l *lsp) {
-	e.send(now, l.out.remote.Router, e.path(l))
-	e.armPath(now, l)
+	if !l.held {
+		e.send(now, l.out.remote.Router, e.path(l))
+		e.armPath(now, l)
+	}
 }
 
 func (e *Engine) armPath(now time.Time, l *lsp) {

@@ -65,35 +65,40 @@ func (e *Engine) leavesInherited(w wish) bool {
 	return fed && in != w.In && w.lsp.recovered && w.from.darkSince.IsZero()
 }
 
-// adopt reports whether the device has a cross-connect already. If not, it adds
-// to inTheWay those that would carry its light to the wrong place.
-func (e *Engine) adopt(w wish, inTheWay *[]gmpls.CrossConnect) bool {
-	if len(e.inherited.feeds) == 0 {
-		return false
+// adopt reports whether the device has a cross-connect already. If it has another
+// at that output, it adds that to had.
+func (e *Engine) adopt(x gmpls.CrossConnect, had *[]gmpls.CrossConnect) bool {
+	in, fed := e.inherited.feeds[x.Out]
+	if delete(e.inherited.feeds, x.Out); fed && in != x.In {
+		*had = append(*had, gmpls.CrossConnect{In: in, Out: x.Out})
 	}
-	found := e.inherited.feeds[w.Out] == w.In
-	for _, old := range e.Inherited() {
-		clash := func(a, b gmpls.End) bool {
-			return a.Port == b.Port && (a.Whole() || b.Whole() || a.Slot.Overlaps(b.Slot))
-		}
-		switch {
-		case old == w.CrossConnect:
-		case clash(old.Out, w.Out) || clash(old.In, w.In) && !w.lsp.recovered:
-			*inTheWay = append(*inTheWay, old)
-		default:
-			continue
-		}
-		delete(e.inherited.feeds, old.Out)
-	}
-	return found
+	return fed && in == x.In
 }
 
-// recognise marks an LSP that the device was switching before the restart.
-func (e *Engine) recognise(l *lsp) {
-	if len(e.inherited.feeds) > 0 && !l.path.idle() {
-		l.recovered = l.recovered || slices.ContainsFunc(e.wishes(nil, l), func(w wish) bool { return e.inherited.feeds[w.Out] == w.In })
-	}
+// clearInherited removes the cross-connects that would carry an LSP's light to the
+// wrong place. The LSP goes no further until they are gone. One that the device
+// was switching before the restart keeps those that may be its tunnel's.
+func (e *Engine) clearInherited(l *lsp) {
 	delete(e.inherited.orphans, l.id)
+	if len(e.inherited.feeds) == 0 || l.path.idle() {
+		return
+	}
+	wishes := e.wishes(nil, l)
+	l.recovered = l.recovered || slices.ContainsFunc(wishes, func(w wish) bool { return e.inherited.feeds[w.Out] == w.In })
+	clash := func(a, b gmpls.End) bool {
+		if a == b {
+			return !l.recovered
+		}
+		return a.Port == b.Port && (a.Whole() || b.Whole() || a.Slot.Overlaps(b.Slot))
+	}
+	inTheWay := slices.DeleteFunc(e.Inherited(), func(x gmpls.CrossConnect) bool {
+		return !slices.ContainsFunc(wishes, func(w wish) bool { return clash(x.In, w.In) || clash(x.Out, w.Out) })
+	})
+	for _, x := range inTheWay {
+		delete(e.inherited.feeds, x.Out)
+	}
+	e.operate(l.tunnel, Disconnect, inTheWay)
+	l.held = len(inTheWay) > 0
 }
 
 // receiveRecoveryPath keeps what a neighbour says that this node once sent it.

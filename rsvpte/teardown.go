@@ -99,7 +99,7 @@ func (e *Engine) remove(now time.Time, l *lsp) {
 	if back := l.back; back != nil && back.state != StateRemoving {
 		e.abandon(now, back)
 	}
-	if !l.live {
+	if !l.live && !l.held {
 		e.release(l)
 		return
 	}

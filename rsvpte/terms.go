@@ -124,6 +124,7 @@ func (e *Engine) change(now time.Time, l *lsp, p *contents) {
 func (e *Engine) activate(now time.Time, l *lsp) {
 	e.secondaries = slices.DeleteFunc(e.secondaries, func(o *lsp) bool { return o == l })
 	e.evictSharers(now, l)
+	e.clearInherited(l)
 	if l.state == StateUp && l.role == Head {
 		l.origin.firstPath, l.due[setupLimit] = now, now.Add(e.cfg.SetupTimeout)
 	}

@@ -125,7 +125,7 @@ func (e *Engine) switchTunnel(now time.Time, t *tunnel) {
 	for i, w := range granted {
 		switch wanted[i] = w.CrossConnect; {
 		case slices.Contains(t.asked, w.CrossConnect):
-		case e.adopt(w, &gone):
+		case e.adopt(w.CrossConnect, &had):
 		case slices.ContainsFunc(had, func(x gmpls.CrossConnect) bool { return x.Out == w.Out }):
 			moves = append(moves, w.CrossConnect) // first, since a move may make room on a bridge
 		default:

@@ -25,7 +25,7 @@ func demoCommand() *cobra.Command {
 	var keep bool
 	cmd := &cobra.Command{
 		Use:     "demo",
-		Short:   "Start a ring, signal a lightpath, ping over it, and take it all down",
+		Short:   "Start a ring, signal a lightpath, ping over it, cut its fibre, and take it all down",
 		Example: "  lab demo\n  lab demo --keep",
 		Args:    cobra.NoArgs, ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -92,8 +92,11 @@ func (d *demo) run(keep bool) error {
 		{[]string{"nms", "show", "links"}, "the TED that OSPF-TE flooded", d.nms},
 		{[]string{"lab", "ping", "h1", "h2", "--for", demoPing.For.String()}, "no lightpath yet", d.ping(false)},
 		{[]string{"nms", "path", "--from", "h1", "--to", "h2"}, "the PCE's route and channel", d.nms},
-		{[]string{"nms", "lsp", "create", "demo", "--from", "h1", "--to", "h2"}, "RSVP-TE sets it up", d.nms},
+		{[]string{"nms", "lsp", "create", "demo", "--from", "h1", "--to", "h2", "--protect", "1+1"}, "RSVP-TE sets it up, both ways round", d.nms},
 		{[]string{"lab", "ping", "h1", "h2", "--for", demoPing.For.String()}, "packets cross the lightpath", d.ping(true)},
+		{[]string{"lab", "cut", "A", "C"}, "the fibre breaks under a running ping", d.cut},
+		{[]string{"nms", "lsp", "list"}, "the traffic is on the other route", d.nms},
+		{[]string{"lab", "mend", "A", "C"}, "and the fibre is spliced", d.mend},
 	}
 	if !keep {
 		steps = append(steps,
@@ -141,6 +144,29 @@ func (d *demo) ping(passes bool) func(...string) error {
 		}
 		return nil
 	}
+}
+
+func (d *demo) cut(args ...string) error {
+	ctx := d.cmd.Context()
+	result, err := d.lab.PingDuring(ctx, "h1", "h2", ping.Options{Interval: time.Millisecond, For: 500 * time.Millisecond}, func() error {
+		_, err := d.lab.Cut(ctx, lab.Fault{A: args[1], B: args[2]})
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	fmt.Fprintf(d.out, "Outage: %.1f ms at most, with %d of %d probes lost, sent 1 ms apart.\n", result.LongestGapMs, result.Sent-result.Received, result.Sent)
+	if result.Received < result.Sent/2 {
+		return errors.New("the lightpath has not survived")
+	}
+	return nil
+}
+
+func (d *demo) mend(args ...string) error {
+	if _, err := d.lab.Mend(d.cmd.Context(), lab.Fault{A: args[1], B: args[2]}); err != nil {
+		return err
+	}
+	return d.lab.Settle(d.cmd.Context(), 10*time.Second)
 }
 
 func (d *demo) down(...string) error {

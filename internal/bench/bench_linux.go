@@ -28,6 +28,10 @@ var All = []Bench{
 	{Name: "pce", About: "the PCE beside a server that only answers, and its search on 750 nodes", run: pceSpeed},
 	{Name: "burst", About: "stolen lambdas in 500 requests at once, with pre-reservation and without", run: burst},
 	{Name: "pcep-cost", About: "bytes for a PCEP request in each session mode, and where they break even", run: pcepCost},
+	{Name: "protection", About: "the outage when a fibre is cut under 1+1 and under ring APS", run: protection},
+	{Name: "restoration", About: "the outage of one restored LSP, and of 50 on one fibre", run: restoration},
+	{Name: "churn", About: "set-ups and teardowns a second on NSFNET", run: churn},
+	{Name: "slow-devices", About: "a five-node LSP over devices that take 200 ms", run: slowDevices},
 	{Name: "scale", About: "200 nodes: up, ten minutes without losing an adjacency, down", Long: true, run: scale},
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"os"
+	"time"
 
 	"github.com/lightloom/lightloom/internal/cli"
 	"github.com/lightloom/lightloom/internal/lab/control"
@@ -58,6 +59,14 @@ func (l *Lab) Ping(ctx context.Context, from, to string, o ping.Options) (ping.R
 
 // Recording is a capture that is under way.
 type Recording struct{ conn control.Client }
+
+// PingDuring is Ping with something done a fifth of the way in.
+func (l *Lab) PingDuring(ctx context.Context, from, to string, o ping.Options, meanwhile func() error) (ping.Result, error) {
+	done := make(chan error, 1)
+	time.AfterFunc(o.For/5, func() { done <- meanwhile() })
+	result, err := l.Ping(ctx, from, to, o)
+	return result, errors.Join(err, <-done)
+}
 
 // Capture writes the control and management traffic to a file as pcapng, with
 // the lightpaths of the fibres given as A:B. It returns once it is listening.

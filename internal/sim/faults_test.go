@@ -121,7 +121,7 @@ func abuse(t *testing.T, s *sim.Sim, seed uint64) map[string]*plan.Node {
 			for _, h := range p.Hosts {
 				for _, other := range s.Reach(h) {
 					if !asked[[2]*plan.Host{h, other}] {
-						t.Fatalf("at %s, traffic of %s reaches %s", s.Elapsed(), h.Name, other.Name)
+						t.Fatalf("at %s, traffic of %s reaches %s\n%s", s.Elapsed(), h.Name, other.Name, state(s))
 					}
 				}
 			}
@@ -230,4 +230,15 @@ func TestNoFaultLeaksTrafficOrLeavesState(t *testing.T) {
 			t.Fatal(differences)
 		}
 	})
+}
+
+func state(s *sim.Sim) (text string) {
+	for _, n := range s.Plan().Nodes {
+		if text += fmt.Sprintln(n.Name, s.CrossConnects(n)); s.Node(n.Name) != nil {
+			for _, l := range s.Node(n.Name).LSPs() {
+				text += fmt.Sprintln("  ", l.Name, l.Role, l.State, l.Tunnel, l.LSPID, l.Joins)
+			}
+		}
+	}
+	return text
 }
