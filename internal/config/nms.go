@@ -11,7 +11,9 @@ type NMS struct {
 	PCE  string `json:"pce,omitempty"`
 	PCEP PCC    `json:"pcep,omitzero"`
 	// PCEAPI is the host and port of that PCE's management API.
-	PCEAPI string `json:"pce_api,omitempty"`
+	PCEAPI string   `json:"pce_api,omitempty"`
+	SNMP   *Manager `json:"snmp,omitempty"`
+	Over   Over     `json:"over,omitempty"`
 	// NodeToken opens the APIs of the nodes and the PCE. By default it is the
 	// NMS's own token.
 	NodeToken Secret    `json:"node_token,omitzero"`
@@ -31,6 +33,7 @@ type NMSNode struct {
 func (n NMS) validate(c *checker) {
 	c.check(yamlfile.At("api", "token"), "the API needs a token", n.API.Token.validate())
 	c.pcc(n.PCE, n.PCEP)
+	c.manager(n.SNMP, n.Over)
 	for _, a := range []struct {
 		at      yamlfile.Path
 		address string

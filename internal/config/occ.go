@@ -39,6 +39,7 @@ type OCC struct {
 	PCE  string `json:"pce,omitempty"`
 	PCEP PCC    `json:"pcep,omitzero"`
 	API  API    `json:"api,omitzero"`
+	SNMP *Agent `json:"snmp,omitempty"`
 	// Store is the file that keeps the LSPs which start here. With none they
 	// are forgotten on a restart.
 	Store string   `json:"store,omitempty"`
@@ -178,6 +179,7 @@ func (o OCC) Ports() []dataplane.PortConfig {
 func (o OCC) validate(c *checker) {
 	c.router(o.Router)
 	c.api(o.API)
+	c.agent(o.SNMP)
 	c.pcc(o.PCE, o.PCEP)
 	c.check(yamlfile.At("rwa"), "rwa", o.RWA.Validate())
 	c.check(yamlfile.At("regenerators"), "regenerators", CheckRegenerators(o.Regenerators))

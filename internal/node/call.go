@@ -134,6 +134,7 @@ func (n *Node) admit(now time.Time, ticket Ticket, r nodeapi.Request) *call {
 
 // meaning spells a request in one way, as PCEP does on its way here.
 func (n *Node) meaning(r nodeapi.Request) nodeapi.Request {
+	r.Row = nil
 	r.Avoid = slices.Compact(slices.Sorted(slices.Values(r.Avoid)))
 	if r.Method.Validate() == nil {
 		named, _ := route.MethodOf(r.Method.Codes())

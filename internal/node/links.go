@@ -62,7 +62,10 @@ func (n *Node) flushLMP(now time.Time) {
 			n.setLink(now, e.Link, nodeapi.LinkDegraded, "it has no control channel")
 		case lmp.TELinkDown:
 			n.setLink(now, lmp.TELink{ID: e.Link.ID, Remote: e.Link.Remote}, nodeapi.LinkDown, e.Reason)
+		case lmp.ControlChannelDown:
+			n.out.ChannelsChanged = true
 		case lmp.ControlChannelUp:
+			n.out.ChannelsChanged = true
 			n.rsvp.Resync(now, e.Neighbour) // it may have restarted
 		case lmp.NeighbourRestarted:
 			n.rsvp.Resync(now, e.Neighbour)

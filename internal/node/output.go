@@ -25,7 +25,9 @@ type Output struct {
 	Replies []Reply
 	// Reports are for the PCE: the LSPs from here that have changed.
 	Reports []Report
-	Notes   []Note
+	// ChannelsChanged says that a control channel has come up or gone down.
+	ChannelsChanged bool
+	Notes           []Note
 }
 
 // Protocol is a protocol of the control network.

@@ -19,6 +19,16 @@ type Request struct {
 	Channel        *gmpls.Channel    `json:"channel,omitempty"`
 	Method         route.Method      `json:"method,omitzero"`
 	Service
+	// Row is set by the head end's SNMP agent alone, and changes nothing of the lightpath.
+	Row *Row `json:"snmp_row,omitempty"`
+}
+
+// Row is where in the tunnel table a manager has made a lightpath.
+type Row struct {
+	Index    uint16 `json:"index"`
+	Instance uint16 `json:"instance"`
+	// Bindings are the columns that it has set, as SNMP's variable bindings in BER.
+	Bindings []byte `json:"bindings"`
 }
 
 // Question returns the request as one for a route, from a head end on a grid.
