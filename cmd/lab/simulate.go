@@ -125,10 +125,9 @@ func (o outputs) write(cmd *cobra.Command, sc *study.Scenario, results []study.R
 		}
 		return os.WriteFile(path, b.Bytes(), 0o666)
 	}
-	if o.csv == "-" {
-		err = report.CSV(cmd.OutOrStdout(), results)
-	} else if err = cli.Print(cmd, results, func(w io.Writer, all []study.Result) { report.Table(w, sc, all) }); o.csv != "" {
-		err = errors.Join(err, save(o.csv, func(w io.Writer) error { return report.CSV(w, results) }))
+	// The files come first, since a closed pipe ends the program.
+	if o.csv != "" && o.csv != "-" {
+		err = save(o.csv, func(w io.Writer) error { return report.CSV(w, results) })
 	}
 	if len(o.plots) > 0 && slices.ContainsFunc(results, func(r study.Result) bool { return r.Blocked == 0 }) {
 		printNotes(cmd, []string{"points with no blocking have no place on a log axis, and are not drawn"})
@@ -136,5 +135,8 @@ func (o outputs) write(cmd *cobra.Command, sc *study.Scenario, results []study.R
 	for _, path := range o.plots {
 		err = errors.Join(err, save(path, func(w io.Writer) error { return report.Plot(w, kindOf(path), sc, results) }))
 	}
-	return err
+	if o.csv == "-" {
+		return errors.Join(err, report.CSV(cmd.OutOrStdout(), results))
+	}
+	return errors.Join(err, cli.Print(cmd, results, func(w io.Writer, all []study.Result) { report.Table(w, sc, all) }))
 }

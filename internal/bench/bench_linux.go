@@ -32,6 +32,7 @@ var All = []Bench{
 	{Name: "restoration", About: "the outage of one restored LSP, and of 50 on one fibre", run: restoration},
 	{Name: "churn", About: "set-ups and teardowns a second on NSFNET", run: churn},
 	{Name: "slow-devices", About: "a five-node LSP over devices that take 200 ms", run: slowDevices},
+	{Name: "simulate", About: "studies on NSFNET beside a bare loop, and imports at two sizes", run: simulate},
 	{Name: "scale", About: "200 nodes: up, ten minutes without losing an adjacency, down", Long: true, run: scale},
 }
 

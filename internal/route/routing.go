@@ -107,8 +107,12 @@ func (f *Finder) fixed() bool { return f.first(f.alternates(1)...) }
 
 func (f *Finder) fixedAlternate() bool { return f.first(f.alternates(f.r.Method.k())...) }
 
-// liveKShortest lists the routes anew for each request, without the links that are full.
-func (f *Finder) liveKShortest() bool { return f.first(f.liveRoutes()...) }
+// liveKShortest lists the routes anew for each request, without the links that
+// are full. One of the usual routes that can be lit has none of those, and so
+// would be the first of the new list that can.
+func (f *Finder) liveKShortest() bool {
+	return f.fixedAlternate() && len(f.answer.Stretches) == 1 || f.first(f.liveRoutes()...)
+}
 
 // leastCongested tries the k shortest routes in order of the free channels on
 // their fullest links.

@@ -21,7 +21,7 @@ const Version = 1
 
 // Limits on a study.
 const (
-	maxRequests = 4_000_000_000
+	maxRequests = 1_000_000_000
 	maxLoad     = 10_000_000
 	maxRuns     = 10_000
 	maxPoints   = 10_000    // loads times algorithms
