@@ -2,6 +2,7 @@ version: 1
 name: empirico-bi
 source: "The bidirectional ring of Muñoz, Pinart and Junyent's EMPIRICO testbed (2002), section 2.2.2"
 grid: {spacing_ghz: 100, channels: 8}
+over: snmp   # the NMS asks for lightpaths as the testbed's did
 defaults: {add_drop: 4, protect: "1+1"}   # each lightpath is sent both ways round
 nodes: {A: {}, B: {}, C: {}}
 links:

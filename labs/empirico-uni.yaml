@@ -3,6 +3,7 @@ name: empirico-uni
 source: "The unidirectional ring of Muñoz, Pinart and Junyent's EMPIRICO testbed (2002), section 2.2.1"
 grid: {spacing_ghz: 100, channels: 8}
 ring: unidirectional   # traffic goes A to B to C to A; the opposite fibres protect it
+over: snmp   # the NMS asks for lightpaths as the testbed's did
 defaults: {add_drop: 4}
 nodes: {A: {}, B: {}, C: {}}
 links:

@@ -48,6 +48,16 @@ func memberCommand() *cobra.Command {
 			}
 			return cli.Print(cmd, token, func(w io.Writer, token string) { fmt.Fprintln(w, token) })
 		}),
+	}, &cobra.Command{
+		Use: "snmp", Short: "Print an snmp.conf with which net-snmp's commands reach the lab's nodes",
+		Example: "  (umask 077; docker compose exec -T nms lab member snmp > snmp.conf)", Args: cobra.NoArgs,
+		RunE: asMember(func(cmd *cobra.Command, m *member.Member, _ []string) error {
+			conf, err := m.NetSNMP()
+			if err != nil {
+				return err
+			}
+			return cli.Print(cmd, conf, func(w io.Writer, conf string) { fmt.Fprint(w, conf) })
+		}),
 	})
 	return cmd
 }

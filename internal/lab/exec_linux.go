@@ -68,7 +68,9 @@ func (l *Lab) environment() []string {
 	if occ, err := Program("occ", ""); err == nil && !slices.Contains(filepath.SplitList(path), filepath.Dir(occ)) {
 		path = strings.TrimSuffix(filepath.Dir(occ)+":"+path, ":")
 	}
-	cmd := exec.Cmd{Env: append(os.Environ(), "PATH="+path, running.LabVariable+"="+l.Name, running.StateVariable+"="+filepath.Dir(l.Dir))}
+	// net-snmp reads the lab's credentials last, after its usual files.
+	snmp := cmp.Or(os.Getenv("SNMPCONFPATH"), "/etc/snmp:"+filepath.Join(os.Getenv("HOME"), ".snmp")) + ":" + l.Dir
+	cmd := exec.Cmd{Env: append(os.Environ(), "PATH="+path, "SNMPCONFPATH="+snmp, running.LabVariable+"="+l.Name, running.StateVariable+"="+filepath.Dir(l.Dir))}
 	return cmd.Environ() // keeps the last of each name
 }
 

@@ -26,6 +26,7 @@ import (
 	"github.com/lightloom/lightloom/internal/labfile"
 	"github.com/lightloom/lightloom/internal/plan"
 	"github.com/lightloom/lightloom/internal/running"
+	"github.com/lightloom/lightloom/internal/snmp/usm"
 )
 
 // Options are the choices of Up. The zero value has a default for each.
@@ -107,6 +108,9 @@ func portable(file *labfile.Lab, name string) (*labfile.Lab, error) {
 		locate(&auth.Key)
 		return &auth
 	}
+	if lab.SNMP.Community != (config.Secret{}) {
+		locate(&lab.SNMP.Community)
+	}
 	lab.RSVP.Keys = slices.Clone(lab.RSVP.Keys)
 	for i := range lab.RSVP.Keys {
 		locate(&lab.RSVP.Keys[i].Secret)
@@ -158,7 +162,9 @@ func (l *Lab) launch(ctx context.Context, file *labfile.Lab, o Options, request 
 	}
 	defer control.CloseAll(files)
 	l.URL, l.Rootless = "http://"+address, !privileged()
-	if err := errors.Join(l.WriteFile(running.TokenFile, []byte(rand.Text()+"\n")), l.WriteFile(control.LabFile, file.YAML()), l.Save()); err != nil {
+	token := rand.Text()
+	if err := errors.Join(l.WriteFile(running.TokenFile, []byte(token+"\n")), l.WriteFile("snmp.conf", []byte(usm.NetSNMP(token))),
+		l.WriteFile(control.LabFile, file.YAML()), l.Save()); err != nil {
 		return err
 	}
 	conn, err := l.startSupervisor(lock)

@@ -63,6 +63,7 @@ func (l *Lab) check(doc yamlfile.Document) error {
 	c.check(yamlfile.At("ospf"), "ospf", config.OSPFInterface{Auth: l.OSPF.Auth}.Validate())
 	c.check(yamlfile.At("rwa"), "rwa", l.RWA.Validate())
 	c.check(yamlfile.At("rsvp"), "rsvp", l.RSVP.Validate())
+	c.check(yamlfile.At("snmp"), "snmp", l.SNMP.Validate())
 	c.checkNodes()
 	c.checkLinks()
 	c.checkHosts()

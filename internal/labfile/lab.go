@@ -25,6 +25,8 @@ type Lab struct {
 	RWA      config.RWA         `json:"rwa,omitzero"`
 	RSVP     config.RSVP        `json:"rsvp,omitzero"`
 	Ring     Ring               `json:"ring,omitempty"`
+	SNMP     config.Audience    `json:"snmp,omitzero"`
+	Over     config.Over        `json:"over,omitempty"`
 	Defaults Node               `json:"defaults,omitzero"`
 	Nodes    yamlfile.Map[Node] `json:"nodes"`
 	Links    []Link             `json:"links"`

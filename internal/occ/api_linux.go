@@ -83,7 +83,7 @@ func (d *daemon) routes() http.Handler {
 	} {
 		mux.Handle("GET "+path, handler)
 	}
-	mux.Handle("POST "+nodeapi.LSPsPath, command(d, d.Create))
+	mux.Handle("POST "+nodeapi.LSPsPath, command(d, d.createRowless))
 	mux.Handle("POST "+nodeapi.ReroutePath, command(d, d.Reroute))
 	mux.Handle("POST "+nodeapi.SwitchPath, command(d, d.Switch))
 	mux.Handle("DELETE "+nodeapi.LSPsPath, jsonhttp.Handler(func(r *http.Request) (nodeapi.LSP, error) {

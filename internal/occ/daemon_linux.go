@@ -33,6 +33,7 @@ type daemon struct {
 	driver    config.Driver
 	switching time.Duration
 	store     *store.Store // nil where none is configured
+	snmp      *snmp
 	workers   sync.WaitGroup
 
 	operations *mailbox.Box[node.Operation]
@@ -99,6 +100,9 @@ func (d *daemon) run(ctx context.Context, cfg config.OCC, beside func(context.Co
 	if d.Node, err = node.New(time.Now(), start); err != nil {
 		return cli.BadInput(err)
 	}
+	if d.snmp, err = d.openSNMP(cfg); err != nil {
+		return err
+	}
 	d.device.Watch(func(l dataplane.Light) { d.network.Do(func(now time.Time) { d.SetLight(now, l) }) })
 	d.addWires(cfg)
 	if len(cfg.Control) > 1 && !controlnet.Forwarding() {
@@ -112,6 +116,7 @@ func (d *daemon) run(ctx context.Context, cfg config.OCC, beside func(context.Co
 	d.workers.Go(func() { d.writes.Serve(work, d.write) })
 	d.workers.Go(func() { beside(work) })
 	d.workers.Go(func() { d.trimMemory(work) })
+	d.serveSNMP(work)
 	api.serve(d)
 	d.network.Run(ctx, d.Shutdown)
 	stop()
@@ -155,6 +160,7 @@ func (d *daemon) Settle(now time.Time) time.Time {
 	for _, r := range out.Reports {
 		d.report(r, 0, false)
 	}
+	d.tellSNMP(out)
 	for _, note := range out.Notes {
 		controlnet.Log(d.log, note)
 	}

@@ -90,5 +90,10 @@ var descriptions = map[string]string{
 	"cost":     "The OSPF cost, 10 by default.",
 	"priority": "The priority in the election of a designated router, 1 by default.",
 
+	"snmp":      "Who hears from the nodes' SNMP agents, besides the lab's own user and NMS.",
+	"community": "Where the community is kept that switches SNMPv2c on, for reading.",
+	"traps":     "More hosts and ports that traps go to.",
+	"over":      "How the NMS asks for a lightpath, where a request does not say.",
+
 	"at": "The node that the host is plugged into.",
 }

@@ -173,10 +173,14 @@ func (m *Member) daemon() (command []string, configuration []byte) {
 			n.Address = m.service(n.Name, config.APIPort)
 			c.Nodes = append(c.Nodes, n)
 		}
+		if m.hasSNMP() {
+			m.plan.Manager(&c, m.token)
+		}
 		return []string{"nms", "serve"}, yamlfile.Encode(c)
 	}
 	n := m.plan.Node(m.Name)
 	c, fibres := n.Config, map[string]bool{}
+	c.SNMP = m.agent()
 	c.API.Token, c.Store, c.Fibres, c.Clients = m.token, filepath.Join(m.state, m.Slug+".db"), nil, nil
 	if len(c.RSVP.Keys) > 0 { // an export has one secret for all
 		c.RSVP.Keys = []config.RSVPKey{{ID: c.RSVP.Keys[0].ID, Secret: config.Secret{Env: KeyVariable}}}

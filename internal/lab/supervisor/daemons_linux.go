@@ -84,10 +84,12 @@ func (s *supervisor) configure(d *daemon) error {
 		text = yamlfile.Encode(c)
 	case control.NMS:
 		c := s.plan.NMS.Config
+		s.plan.Manager(&c, token)
 		c.API.Token = token
 		text = yamlfile.Encode(c)
 	default:
 		c := s.plan.Node(d.Name).Config
+		c.SNMP = s.plan.Agent(token, s.plan.NMS.TrapAddress())
 		if c.API.Token, c.Store = token, s.lab.Path(d.file(".db")); s.lab.Rootless {
 			c.Driver = config.UserspaceDriver
 		}
