@@ -62,6 +62,9 @@ func (l *Lab) Exec(ctx context.Context, c Command) (*Process, error) {
 	return &Process{PID: reply.PID, conn: conn}, nil
 }
 
+// snmpFolder has the snmp.conf of a lab, and nothing else that net-snmp would read.
+const snmpFolder = "snmp"
+
 // environment lets a member's programs find Lightloom's, and those find this lab.
 func (l *Lab) environment() []string {
 	path := os.Getenv("PATH")
@@ -69,7 +72,7 @@ func (l *Lab) environment() []string {
 		path = strings.TrimSuffix(filepath.Dir(occ)+":"+path, ":")
 	}
 	// net-snmp reads the lab's credentials last, after its usual files.
-	snmp := cmp.Or(os.Getenv("SNMPCONFPATH"), "/etc/snmp:"+filepath.Join(os.Getenv("HOME"), ".snmp")) + ":" + l.Dir
+	snmp := cmp.Or(os.Getenv("SNMPCONFPATH"), "/etc/snmp:"+filepath.Join(os.Getenv("HOME"), ".snmp")) + ":" + l.Path(snmpFolder)
 	cmd := exec.Cmd{Env: append(os.Environ(), "PATH="+path, "SNMPCONFPATH="+snmp, running.LabVariable+"="+l.Name, running.StateVariable+"="+filepath.Dir(l.Dir))}
 	return cmd.Environ() // keeps the last of each name
 }

@@ -163,7 +163,8 @@ func (l *Lab) launch(ctx context.Context, file *labfile.Lab, o Options, request 
 	defer control.CloseAll(files)
 	l.URL, l.Rootless = "http://"+address, !privileged()
 	token := rand.Text()
-	if err := errors.Join(l.WriteFile(running.TokenFile, []byte(token+"\n")), l.WriteFile("snmp.conf", []byte(usm.NetSNMP(token))),
+	if err := errors.Join(l.WriteFile(running.TokenFile, []byte(token+"\n")),
+		os.Mkdir(l.Path(snmpFolder), 0o700), l.WriteFile(filepath.Join(snmpFolder, "snmp.conf"), []byte(usm.NetSNMP(token))),
 		l.WriteFile(control.LabFile, file.YAML()), l.Save()); err != nil {
 		return err
 	}

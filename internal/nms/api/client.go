@@ -65,6 +65,14 @@ func (c *Client) Delete(ctx context.Context, name string) (LSP, error) {
 	return jsonhttp.Delete[LSP](ctx, c.http, named(LSPsPath, name))
 }
 
+// DeleteOver is Delete in a given way, or with none in the NMS's own.
+func (c *Client) DeleteOver(ctx context.Context, name string, over Over) (LSP, error) {
+	if over == "" {
+		return c.Delete(ctx, name)
+	}
+	return jsonhttp.Delete[LSP](ctx, c.http, named(LSPsPath, name)+"?over="+string(over))
+}
+
 // Reroute moves a lightpath, and returns when the traffic is on the new route.
 func (c *Client) Reroute(ctx context.Context, name string, r RerouteRequest) (LSP, error) {
 	return jsonhttp.Post[LSP](ctx, c.http, named(ReroutePath, name), r)

@@ -25,6 +25,7 @@ type Over string
 const (
 	OverAPI  Over = "api"
 	OverPCEP Over = "pcep"
+	OverSNMP Over = "snmp"
 )
 
 // RerouteRequest asks for another route for a lightpath, whose own constraints still hold.
@@ -39,7 +40,7 @@ type RerouteRequest struct {
 // LSPRequest asks for a lightpath.
 type LSPRequest struct {
 	Name string `json:"name" doc:"Any printable text of up to 255 bytes, unique in the network"`
-	Over Over   `json:"over,omitempty" enum:"api,pcep" doc:"With pcep, the PCE computes first and then orders the head end"`
+	Over Over   `json:"over,omitempty" enum:"api,pcep,snmp" doc:"With pcep, the PCE computes first and then orders the head end. With snmp, a Set makes a row of its tunnel table. The default is in the NMS's configuration"`
 	PathRequest
 	Service
 }

@@ -19,7 +19,16 @@ func lspCommand(t *target) *cobra.Command {
 	list.Example = "  nms lsp list -o json"
 	cmd.AddCommand(createCommand(t), list, rerouteCommand(t), switchCommand(t), withdrawCommand(t),
 		byName(t, "show", "Show one lightpath", (*api.Client).LSP, printLSP),
-		byName(t, "delete", "Tear a lightpath down", (*api.Client).Delete, printDeleted))
+		deleteCommand(t))
+	return cmd
+}
+
+func deleteCommand(t *target) *cobra.Command {
+	var over api.Over
+	cmd := byName(t, "delete", "Tear a lightpath down", func(c *api.Client, ctx context.Context, name string) (api.LSP, error) {
+		return c.DeleteOver(ctx, name, over)
+	}, printDeleted)
+	overFlag(cmd, &over, "api, or snmp if it was made so", api.OverAPI, api.OverSNMP)
 	return cmd
 }
 
@@ -36,7 +45,7 @@ func createCommand(t *target) *cobra.Command {
 	request := pathFlags(cmd, t)
 	var r api.LSPRequest
 	serviceFlags(cmd, &r.Service)
-	overFlag(cmd, &r.Over)
+	overFlag(cmd, &r.Over, "api, unless the lab says otherwise", api.OverAPI, api.OverPCEP, api.OverSNMP)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		r.Name, r.PathRequest = args[0], request()
 		if _, err := r.With(r.Protect); err != nil {
@@ -48,8 +57,9 @@ func createCommand(t *target) *cobra.Command {
 	return cmd
 }
 
-func overFlag(cmd *cobra.Command, over *api.Over) {
-	choiceFlag(cmd, over, "over", "how the request reaches the head end: directly, or by way of the PCE", api.OverAPI, api.OverPCEP)
+func overFlag(cmd *cobra.Command, over *api.Over, otherwise string, among ...api.Over) {
+	choiceFlag(cmd, over, "over", "", among...)
+	cmd.Flag("over").Usage = "how the request reaches the head end (default " + otherwise + ")"
 }
 
 func rerouteCommand(t *target) *cobra.Command {
@@ -62,7 +72,7 @@ func rerouteCommand(t *target) *cobra.Command {
 		}, printCreated)
 	cmd.Example += " --avoid B"
 	channel = routeFlags(cmd, t, &r.Through, &r.Avoid, &r.Method)
-	overFlag(cmd, &r.Over)
+	overFlag(cmd, &r.Over, "api", api.OverAPI, api.OverPCEP)
 	return cmd
 }
 

@@ -62,7 +62,7 @@ func TestRefusals(t *testing.T) {
 		"lsp create x --from A --to B --through h2":  `"h2" is a host`,
 		"lsp create x --from A --to h1":              "both ends are at A",
 		"lsp create x --from A --to C --protect 1:1": "one of none, restore, 1+1, shared",
-		"lsp create x --from A --to C --over snmp":   "one of api, pcep",
+		"lsp create x --from A --to C --over fax":    "one of api, pcep, snmp",
 		"lsp create x --from A":                      `"to"`,
 		"lsp create '' --from A --to C":              "cannot be empty",
 		"lsp create first --from B --to C":           "starts at A",

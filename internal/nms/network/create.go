@@ -43,11 +43,15 @@ func (n *Network) Create(ctx context.Context, r api.LSPRequest) (api.LSP, error)
 	}
 	defer n.release(r.Name)
 	request := d.request(r.Name, r.PathRequest)
-	if request.Service = translate.Spelt(service); r.Over == api.OverPCEP {
+	request.Service = translate.Spelt(service)
+	switch cmp.Or(r.Over, n.over) {
+	case api.OverPCEP:
 		err = n.order(d.from, translate.Create, request)
+	case api.OverSNMP:
+		err = n.createOverSNMP(ctx, d.from, request)
 	}
 	// After an order, asking the head end for the same LSP is the way to read it.
-	// PCEP refuses any name in use, and the head end knows if it is this LSP's.
+	// PCEP and SNMP refuse any name in use, and the head end knows if it is this LSP's.
 	var l api.LSP
 	if err == nil || causeOf(err) == nodeapi.NameTaken {
 		l, err = change(ctx, n, head, nodeapi.LSPsPath, request)

@@ -70,9 +70,13 @@ func (n *Network) deleteAt(ctx context.Context, head *member, name string) (api.
 	if err != nil {
 		return api.LSP{}, err
 	}
-	n.edit(head, func(heads map[string]nodeapi.LSP) { delete(heads, name) })
-	n.log.Info("an LSP is deleted", zap.String("lsp", name))
-	return n.directory().lsp(l, nil), nil
+	return n.deleted(head, l), nil
+}
+
+func (n *Network) deleted(head *member, l nodeapi.LSP) api.LSP {
+	n.edit(head, func(heads map[string]nodeapi.LSP) { delete(heads, l.Name) })
+	n.log.Info("an LSP is deleted", zap.String("lsp", l.Name))
+	return n.directory().lsp(l, nil)
 }
 
 // headOf returns where the cache has an LSP, if anywhere.

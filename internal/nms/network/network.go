@@ -12,8 +12,10 @@ import (
 	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/internal/config"
 	"github.com/lightloom/lightloom/internal/jsonhttp"
+	"github.com/lightloom/lightloom/internal/nms/api"
 	"github.com/lightloom/lightloom/internal/pce/translate"
 	"github.com/lightloom/lightloom/internal/route"
+	"github.com/lightloom/lightloom/internal/snmp/manager"
 )
 
 // PCE computes paths. An error that is no route.Blocked means that it gave no answer.
@@ -29,6 +31,9 @@ type Network struct {
 	members []*member
 	pce     PCE
 	pceAPI  *jsonhttp.Client
+	agents  map[*member]*manager.Client // nil without SNMP
+	// over is how a lightpath is asked for, where its request does not say.
+	over api.Over
 
 	// life ends on Close, and with it the goroutines in background.
 	life       context.Context
@@ -46,7 +51,7 @@ type Network struct {
 // Open starts to read the nodes of a configuration, which need not be running
 // yet. The token opens their APIs. The PCE may be nil.
 func Open(cfg config.NMS, token string, pce PCE, log *zap.Logger) *Network {
-	n := &Network{log: log, pce: pce, filled: make(chan struct{}), claims: map[string]*claim{}}
+	n := &Network{log: log, pce: pce, over: api.Over(cfg.Over), filled: make(chan struct{}), claims: map[string]*claim{}}
 	n.life, n.stop = context.WithCancel(context.Background())
 	for _, node := range cfg.Nodes {
 		n.members = append(n.members, &member{NMSNode: node, client: jsonhttp.NewClient("http://"+node.Address, token)})

@@ -21,6 +21,11 @@ type lspName struct {
 	Name string `path:"name" doc:"Percent-encoded"`
 }
 
+type deletion struct {
+	Name string   `path:"name" doc:"Percent-encoded"`
+	Over api.Over `query:"over" enum:"api,snmp" doc:"By default snmp for an LSP that was made so"`
+}
+
 type aboutLSP[T any] struct {
 	Name string `path:"name" doc:"Percent-encoded"`
 	Body T
@@ -60,8 +65,8 @@ func Handler(n *network.Network, token string) http.Handler {
 	register(a, http.MethodGet, lspPath, "get-lsp", "Show an LSP", func(ctx context.Context, in *lspName) (api.LSP, error) {
 		return n.LSP(ctx, in.Name)
 	})
-	register(a, http.MethodDelete, lspPath, "delete-lsp", "Remove an LSP", func(ctx context.Context, in *lspName) (api.LSP, error) {
-		return n.Delete(ctx, in.Name)
+	register(a, http.MethodDelete, lspPath, "delete-lsp", "Remove an LSP", func(ctx context.Context, in *deletion) (api.LSP, error) {
+		return n.DeleteOver(ctx, in.Name, in.Over)
 	})
 	register(a, http.MethodPost, api.ReroutePath+"/{name}", "reroute-lsp", "Move an LSP by make-before-break", func(ctx context.Context, in *aboutLSP[api.RerouteRequest]) (api.LSP, error) {
 		return n.Reroute(ctx, in.Name, in.Body)

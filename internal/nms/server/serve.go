@@ -41,6 +41,9 @@ func Serve(ctx context.Context, cfg config.NMS, l net.Listener, log *zap.Logger)
 	}
 	n := network.Open(cfg, nodeToken, pce, log)
 	defer n.Close()
+	if err := n.UseSNMP(cfg.SNMP); err != nil {
+		return cli.BadInput(err)
+	}
 
 	s := jsonhttp.NewServer(Handler(n, token))
 	defer s.Close()

@@ -57,18 +57,22 @@ func (c *Client) Create(ctx context.Context, head gmpls.RouterID, r nodeapi.Requ
 	})
 }
 
-// Delete has its head end destroy a lightpath that was made over SNMP.
+// Delete has its head end destroy a lightpath's row.
 func (c *Client) Delete(ctx context.Context, l nodeapi.LSP) error {
-	row := l.Request.Row
+	rows := [][2]uint32{{uint32(l.Tunnel), 0}, {uint32(l.Tunnel), object.SpareInstance}}
+	if l.Request != nil && l.Request.Row != nil {
+		rows = [][2]uint32{{uint32(l.Request.Row.Index), uint32(l.Request.Row.Instance)}}
+	}
 	return c.converse(ctx, func(s session) error {
-		index := wire.OID{uint32(row.Index), uint32(row.Instance), uint32(l.Head), uint32(l.Tail)}
-		// The index may be another lightpath's by now.
-		if got, err := s.Get([]string{object.Name.At(index...).String()}); err != nil {
-			return err
-		} else if len(got.Variables) != 1 || octets(got.Variables[0]) != l.Name {
-			return &nodeapi.Error{Cause: nodeapi.NotFound, Message: fmt.Sprintf("no LSP called %q is in row %s", l.Name, index)}
+		for _, row := range rows {
+			index := wire.OID{row[0], row[1], uint32(l.Head), uint32(l.Tail)}
+			if got, err := s.Get([]string{object.Name.At(index...).String()}); err != nil {
+				return err
+			} else if len(got.Variables) == 1 && octets(got.Variables[0]) == l.Name {
+				return s.set([]wire.Binding{object.TunnelStatus.Is(wire.Int(object.Destroy), index...)})
+			}
 		}
-		return s.set([]wire.Binding{object.TunnelStatus.Is(wire.Int(object.Destroy), index...)})
+		return &nodeapi.Error{Cause: nodeapi.NotFound, Message: fmt.Sprintf("the tunnel table has no LSP called %q", l.Name)}
 	})
 }
 

@@ -3,7 +3,6 @@ package mib
 import (
 	"context"
 	"maps"
-	"math"
 	"slices"
 	"time"
 
@@ -32,8 +31,8 @@ func (m *MIB) historyOf(l nodeapi.LSP) *history {
 	h = &history{id: tunnelID(l, l.Tunnel, 0), created: m.Engine.Uptime()}
 	if l.Request.Row != nil {
 		h.id = ownID(l)
-	} else if m.rows[h.id] != nil { // a manager has that place, and cannot have this one
-		h.id = tunnelID(l, l.Tunnel, math.MaxUint16+1)
+	} else if m.rows[h.id] != nil {
+		h.id = tunnelID(l, l.Tunnel, object.SpareInstance)
 	}
 	m.histories[l.ID] = h
 	return h

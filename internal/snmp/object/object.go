@@ -131,6 +131,9 @@ const (
 	AnyChannel             = -1
 )
 
+// SpareInstance is that of a lightpath whose instance 0 a manager has taken. Managers cannot have it.
+const SpareInstance = 1 << 16
+
 // Recoveries lists the values of lightloomTunnelRecovery, from 0.
 func Recoveries() []nodeapi.Protection {
 	return []nodeapi.Protection{"", nodeapi.Unprotected, nodeapi.Restore, nodeapi.OnePlusOne, nodeapi.Shared}
