@@ -3,6 +3,7 @@ package bench
 import (
 	"fmt"
 	"runtime"
+	"slices"
 	"strings"
 	"time"
 
@@ -77,7 +78,7 @@ func simulate(r *run) ([]Result, error) {
 	return append(results, more...), err
 }
 
-// importing times a file of each syntax at two sizes.
+// importing times a file of each syntax at two sizes, and takes the best of several tries.
 func importing(r *run) (results []Result, err error) {
 	large := pick(r, labfile.MaxNodes, 200)
 	for _, f := range []struct{ name, head, node, middle, link, tail string }{
@@ -109,7 +110,7 @@ func importing(r *run) (results []Result, err error) {
 				took[i] = append(took[i], time.Since(start)/time.Duration(times))
 			}
 		}
-		results = append(results, timed(fmt.Sprintf("import %s of %d nodes", f.name, large-10), median(took[1]), Milliseconds).besideTime("a tenth of the nodes", median(took[0])).ratioAtMost(15))
+		results = append(results, timed(fmt.Sprintf("import %s of %d nodes", f.name, large-10), slices.Min(took[1]), Milliseconds).besideTime("a tenth of the nodes", slices.Min(took[0])).ratioAtMost(15))
 	}
 	return results, nil
 }

@@ -20,7 +20,7 @@ func readSNDlibNative(doc *document, d *draft) error {
 	if kind := sndlibType.FindStringSubmatch(doc.head()); kind != nil && !strings.EqualFold(kind[1], "network") {
 		return doc.errorf(0, "this is an SNDlib %s file, and a network file is needed", clip(kind[1]))
 	}
-	section, depth, seen := "", 0, map[string]bool{}
+	section, depth, seen, end := "", 0, map[string]bool{}, doc.end()
 	for at, line := range doc.lines() {
 		line, _, _ = strings.Cut(line, "#")
 		words := strings.Fields(brackets.Replace(line))
@@ -29,7 +29,7 @@ func readSNDlibNative(doc *document, d *draft) error {
 		}
 		opens := strings.Count(line, "(") - strings.Count(line, ")")
 		err := doc.admit(at, depth+opens)
-		switch last := at+offset(len(line)) >= doc.end(); {
+		switch last := at+offset(len(line)) >= end; {
 		case err != nil:
 		case last && depth+opens > 0:
 			err = doc.cutShort("its last section does not close")

@@ -24,7 +24,7 @@ var (
 	lateRemark = regexp.MustCompile(`\s+#\s.*$`)
 	// spaced is a row in which a comma or a tab is not what parts the columns.
 	spaced = regexp.MustCompile(`^\s*[^\s,;|"]+\s+[^\s,;|"]+\s+([\d.,]+|\{.*\})\s*$`)
-	word   = regexp.MustCompile(`"[^"]*"|\{.*\}|\S+`)
+	word   = regexp.MustCompile(`"[^"]*"|\{[^{}]*\}|\S+`)
 )
 
 func (doc *document) table() (table, error) {

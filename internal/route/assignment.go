@@ -176,7 +176,7 @@ func wavelengthReservation(f *Finder, route links, _ gmpls.ChannelSet, weight []
 // protectingThreshold is first-fit, with a link's last free channels kept from
 // routes of one hop.
 func protectingThreshold(f *Finder, route links, free gmpls.ChannelSet, weight []float64) {
-	if len(route) == 1 && f.free(route[0]).Len() <= f.reserve() {
+	if len(route) == 1 && f.spare(route[0]) <= f.reserve() {
 		for c := range free.All() {
 			weight[c] = refused
 		}

@@ -2,6 +2,7 @@ package route
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/lightloom/lightloom/gmpls"
@@ -146,23 +147,34 @@ func (f *Finder) open(i ted.LinkIndex) bool {
 
 // free returns the channels that the request could take on a link.
 func (f *Finder) free(i ted.LinkIndex) gmpls.ChannelSet {
-	if f.r.Unidirectional {
-		return f.g.Links[i].Free
+	out, back := f.ways(i)
+	return out.Intersect(*back)
+}
+
+// spare counts them.
+func (f *Finder) spare(i ted.LinkIndex) (n int) {
+	out, back := f.ways(i)
+	for w := range f.words {
+		n += bits.OnesCount64(out.Words()[w] & back.Words()[w])
 	}
-	return f.g.Links[i].Free.Intersect(f.g.Links[f.g.Arcs[i].Reverse].Free)
+	return n
+}
+
+// ways returns the two sets in which a channel must be free.
+func (f *Finder) ways(i ted.LinkIndex) (out, back *gmpls.ChannelSet) {
+	if out = &f.g.Links[i].Free; f.r.Unidirectional {
+		return out, out
+	}
+	return out, &f.g.Links[f.g.Arcs[i].Reverse].Free
 }
 
 // narrow takes from a set the channels that are not free on a link, and reports
 // whether any is left. Most of a computation's time is spent here.
 func (f *Finder) narrow(s *gmpls.ChannelSet, i ted.LinkIndex) bool {
-	out := f.g.Links[i].Free.Words()
-	back := out
-	if !f.r.Unidirectional {
-		back = f.g.Links[f.g.Arcs[i].Reverse].Free.Words()
-	}
+	out, back := f.ways(i)
 	var left uint64
 	for w, words := 0, s.Words(); w < f.words; w++ {
-		words[w] &= out[w] & back[w]
+		words[w] &= out.Words()[w] & back.Words()[w]
 		left |= words[w]
 	}
 	return left != 0

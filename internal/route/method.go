@@ -47,6 +47,7 @@ type assignment struct {
 
 const (
 	exhaustive Assignment = "exhaustive"
+	firstFit   Assignment = "first-fit"
 	random     Assignment = "random"
 )
 
@@ -71,7 +72,7 @@ func init() {
 
 	assignments = []assignment{
 		{exhaustive, 1, nil},
-		{"first-fit", 2, nil},
+		{firstFit, 2, nil},
 		{random, 3, atRandom},
 		{"most-used", 4, mostUsed},
 		{"least-used", 5, leastUsed},
@@ -102,9 +103,6 @@ func (Assignment) Choices() (names []string) {
 	return names
 }
 
-// UsesK reports whether a valid routing tries a number of routes.
-func (r Routing) UsesK() bool { return routings[r.index()].usesK }
-
 func (r Routing) index() int {
 	return slices.IndexFunc(routings, func(known routing) bool { return r == "" || known.name == r })
 }
@@ -131,6 +129,18 @@ func (m Method) Validate() error {
 // Or returns the method with what it leaves out taken from another.
 func (m Method) Or(o Method) Method {
 	return Method{cmp.Or(m.Routing, o.Routing), cmp.Or(m.Assignment, o.Assignment), cmp.Or(m.K, o.K), cmp.Or(m.Reserve, o.Reserve)}
+}
+
+// Named returns a valid method with the defaults that it stands for, and a K
+// only where that counts.
+func (m Method) Named() Method {
+	if m.Routing = m.routing().name; m.Routing != routings[0].name && m.Assignment == "" {
+		m.Assignment = firstFit // which is what the exhaustive assignment is, on one route
+	}
+	if m.Assignment, m.K = m.assignment().name, m.k(); !m.routing().usesK {
+		m.K = 0
+	}
+	return m
 }
 
 // Codes returns the numbers of a valid method's routing and assignment, with

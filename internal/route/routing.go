@@ -1,7 +1,6 @@
 package route
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/lightloom/lightloom/gmpls"
@@ -74,7 +73,7 @@ func (f *Finder) adaptive() bool {
 		if f.r.FewestHops {
 			base = 1
 		}
-		return base*precision*uint64(f.g.Grid.Channels)/uint64(max(f.free(i).Len(), 1)) - base
+		return base*precision*uint64(f.g.Grid.Channels)/uint64(max(f.spare(i), 1)) - base
 	}
 	return f.shortest()
 }
@@ -85,7 +84,7 @@ func (f *Finder) minLoad() (found bool) {
 	spare := make([]int, len(f.g.Links))
 	for i := range spare {
 		if f.open(ted.LinkIndex(i)) {
-			spare[i] = f.free(ted.LinkIndex(i)).Len()
+			spare[i] = f.spare(ted.LinkIndex(i))
 		}
 	}
 	f.closed = cleared(f.closed, len(spare))
@@ -117,16 +116,20 @@ func (f *Finder) liveKShortest() bool {
 // leastCongested tries the k shortest routes in order of the free channels on
 // their fullest links.
 func (f *Finder) leastCongested() bool {
-	spare := func(route links) int {
-		least := gmpls.MaxChannels
+	var spare [MaxK]int
+	var ranked [MaxK]links
+	routes := f.alternates(f.r.Method.k())
+	for n, route := range routes {
+		least, at := gmpls.MaxChannels, n
 		for _, i := range route {
-			least = min(least, f.free(i).Len())
+			least = min(least, f.spare(i))
 		}
-		return least
+		for ; at > 0 && spare[at-1] < least; at-- {
+			spare[at], ranked[at] = spare[at-1], ranked[at-1]
+		}
+		spare[at], ranked[at] = least, route
 	}
-	routes := slices.Clone(f.alternates(f.r.Method.k()))
-	slices.SortStableFunc(routes, func(a, b links) int { return cmp.Compare(spare(b), spare(a)) })
-	return f.first(routes...)
+	return f.first(ranked[:len(routes)]...)
 }
 
 // first takes the first route that can be lit with the fewest regenerators.

@@ -10,7 +10,6 @@ import (
 	"github.com/lightloom/lightloom/internal/config"
 	"github.com/lightloom/lightloom/internal/importer"
 	"github.com/lightloom/lightloom/internal/labfile"
-	"github.com/lightloom/lightloom/internal/route"
 	"github.com/lightloom/lightloom/internal/textfile"
 )
 
@@ -85,15 +84,12 @@ func (sc *Scenario) setAlgorithms() error {
 	given, seen, uses := sc.algorithms(), map[Algorithm]bool{}, map[string]int{}
 	sc.Algorithms = nil
 	for _, a := range given {
-		a.Method = a.Method.Or(usual.Method).Or(route.Method{Routing: route.Routing(a.Routing.Choices()[0]), Assignment: route.Assignment(a.Assignment.Choices()[0])})
+		a.Method = a.Method.Or(usual.Method).Named()
 		a.MinOSNR, a.PreReservation = cmp.Or(a.MinOSNR, usual.MinOSNR), cmp.Or(a.PreReservation, usual.PreReservation)
 		if a.Spectrum = a.Spectrum.Or(sc.Spectrum); a.Spectrum != nil && !sc.Traffic.Bandwidth.given() {
 			return errors.New("a guard and modulations turn a bandwidth into a width, so requests need one, such as --bandwidth 100G; --widths include their guard")
 		}
 		a.Spectrum = a.Spectrum.Or(usual.Spectrum)
-		if !a.Routing.UsesK() {
-			a.K = 0
-		}
 		if a.Label = cmp.Or(a.Label, a.describe()); seen[a] {
 			continue // a list of values for k, with a routing that has none
 		}

@@ -78,7 +78,11 @@ func Plot(w io.Writer, kind string, sc *study.Scenario, results []study.Result) 
 	page := draw.New(canvas)
 	page.SetColor(color.White)
 	page.Fill(page.Path())
-	p.Draw(draw.Crop(page, margin, -room.X-2*margin, margin, -margin))
+	p.Draw(draw.Crop(page, 2.5*margin, -room.X-2*margin, margin, -margin))
+	// The library would make room for this label as if the axis were linear.
+	upright := p.Y.Label.TextStyle
+	upright.Rotation, upright.XAlign, upright.YAlign = math.Pi/2, draw.XCenter, draw.YTop
+	page.FillText(upright, vg.Point{X: margin, Y: page.Center().Y + margin}, "Blocking, with its 95 % confidence interval")
 	legend.Draw(draw.Crop(page, width+2*margin, 0, 0, -3*margin))
 	_, err := canvas.WriteTo(w)
 	return err
@@ -92,9 +96,8 @@ func axes(sc *study.Scenario, results []study.Result) *plot.Plot {
 	p := plot.New()
 	p.Title.Text, p.Title.Padding = cli.Printable(sc.Title), 6
 	p.X.Label.Text = map[bool]string{false: "Offered load (erlangs)", true: "Requests offered"}[sc.Traffic.Static]
-	p.Y.Label.Text = "Blocking, with its 95 % confidence interval"
 	p.Title.TextStyle.Font, p.X.Label.TextStyle.Font, p.Y.Label.TextStyle.Font = sans(11), sans(10), sans(10)
-	p.X.Tick.Label.Font, p.Y.Tick.Label.Font, p.X.Label.Padding, p.Y.Label.Padding = sans(9), sans(9), 4, 4
+	p.X.Tick.Label.Font, p.Y.Tick.Label.Font, p.X.Label.Padding = sans(9), sans(9), 4
 	lowest, highest := 1.0, 0.0
 	for _, r := range results {
 		if p.X.Min, p.X.Max = min(p.X.Min, r.Load), max(p.X.Max, r.Load); r.Blocking > 0 {
