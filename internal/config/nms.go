@@ -19,6 +19,23 @@ type NMS struct {
 	NodeToken Secret    `json:"node_token,omitzero"`
 	Nodes     []NMSNode `json:"nodes,omitempty"`
 	Log       LogLevel  `json:"log,omitempty"`
+
+	// ReadToken opens the routes that change nothing.
+	ReadToken Secret `json:"read_token,omitzero"`
+	// TLS, unless nil, has the API and the page served over HTTPS.
+	TLS *Certificate `json:"tls,omitempty"`
+	// Hosts are further names by which the NMS may be called.
+	Hosts []string `json:"hosts,omitempty"`
+	// Events is the file of the event log. With none, the log ends with the process.
+	Events string `json:"events,omitempty"`
+	// Lab is the folder of the running lab whose fibres the NMS may cut.
+	Lab string `json:"lab,omitempty"`
+}
+
+// Certificate is a server's, with its key: two PEM files.
+type Certificate struct {
+	Certificate string `json:"certificate"`
+	Key         string `json:"key"`
 }
 
 // NMSNode is where a node is, on the management network and on the map.
@@ -32,6 +49,12 @@ type NMSNode struct {
 
 func (n NMS) validate(c *checker) {
 	c.check(yamlfile.At("api", "token"), "the API needs a token", n.API.Token.validate())
+	if n.ReadToken != (Secret{}) {
+		c.check(yamlfile.At("read_token"), "read_token", n.ReadToken.validate())
+	}
+	if n.TLS != nil && (n.TLS.Certificate == "" || n.TLS.Key == "") {
+		c.failf(yamlfile.At("tls"), "TLS needs the files \"certificate\" and \"key\"")
+	}
 	c.pcc(n.PCE, n.PCEP)
 	c.manager(n.SNMP, n.Over)
 	for _, a := range []struct {

@@ -83,6 +83,7 @@ func (d *daemon) routes() http.Handler {
 	} {
 		mux.Handle("GET "+path, handler)
 	}
+	d.watchRoutes(mux)
 	mux.Handle("POST "+nodeapi.LSPsPath, command(d, d.createRowless))
 	mux.Handle("POST "+nodeapi.ReroutePath, command(d, d.Reroute))
 	mux.Handle("POST "+nodeapi.SwitchPath, command(d, d.Switch))

@@ -34,6 +34,7 @@ type daemon struct {
 	switching time.Duration
 	store     *store.Store // nil where none is configured
 	snmp      *snmp
+	watch     watch
 	workers   sync.WaitGroup
 
 	operations *mailbox.Box[node.Operation]
@@ -141,6 +142,7 @@ func (d *daemon) addWires(cfg config.OCC) {
 // Settle implements controlnet.Machine.
 func (d *daemon) Settle(now time.Time) time.Time {
 	out := d.Flush(now)
+	d.noteOutput(&out)
 	d.network.SetRoutes(out.Routes)
 	for _, p := range out.Packets {
 		d.network.Send(p)

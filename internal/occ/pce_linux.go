@@ -43,7 +43,10 @@ func (d *daemon) connectPCE(address string) {
 	s := d.pce.settings
 	s.Address = address
 	s.State = func(up bool) { inLoop(func(time.Time) { d.sessionChanged(up) }) }
-	s.Obey = func(m wire.Message) { inLoop(func(now time.Time) { d.obey(now, m) }) }
+	s.Obey = func(m wire.Message) {
+		d.watch.tally.Received(m.Type())
+		inLoop(func(now time.Time) { d.obey(now, m) })
+	}
 	client, err := pcc.New(s)
 	if err != nil {
 		client = nil
@@ -57,6 +60,7 @@ func (d *daemon) connectPCE(address string) {
 func (d *daemon) sessionChanged(up bool) {
 	d.pce.up, d.pce.reported = up, reported{paths: map[string][]translate.Report{}}
 	d.pce.changes++
+	d.watch.changes.Changed()
 	if d.SetPCEUp(up); up {
 		for _, r := range d.Reports() {
 			d.report(r, 0, true)
@@ -67,12 +71,14 @@ func (d *daemon) sessionChanged(up bool) {
 
 func (d *daemon) tell(m wire.Message) {
 	if d.pce.up {
+		d.watch.tally.Sent(m.Type())
 		d.told(d.pce.client.Send(m))
 	}
 }
 
 func (d *daemon) submit(reports ...translate.Report) {
 	if d.pce.up {
+		d.watch.tally.Sent(wire.TypePCRpt)
 		d.told(d.pce.client.Report(reports...))
 	}
 }

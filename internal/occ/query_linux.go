@@ -23,6 +23,7 @@ func (d *daemon) askPCE(q node.Query) {
 		} else {
 			paths, err = client.ReservePair(ctx, grid, q.Request, q.Diverse, q.Name)
 		}
+		d.watch.tally.Asked(err)
 		d.network.Do(func(now time.Time) { d.Computed(now, q.ID, node.ShortestFirst(paths), err) })
 	})
 }

@@ -98,6 +98,7 @@ func (s *Server) routeFor(now time.Time, g *ted.Graph, o translate.Order, known 
 	w := s.workers.Get().(*worker)
 	defer s.workers.Put(w)
 	path, err := s.compute(now, w, g, &q)
+	s.noteComputed(now, err)
 	if err != nil && (known != nil || o.Service.SetupPriority == nil) {
 		return gmpls.Route{}, nodeapi.Blocked(err, g.Name(q.From), g.Name(q.To), nil)
 	}

@@ -163,6 +163,7 @@ func (s *session) answerOne(now time.Time, w *worker, r request) {
 }
 
 func (s *session) reply(now time.Time, w *worker, q *translate.Question, path route.Path, err error) {
+	s.server.noteComputed(now, err)
 	reply := w.replier.Reply(q, path, err)
 	if err := s.engine.Send(now, reply); err != nil {
 		s.refuse(now, &wire.Error{Code: wire.CodeUnacceptableRequest, Reason: err.Error()}, q.RP)

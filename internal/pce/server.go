@@ -73,6 +73,7 @@ type Server struct {
 	running sync.WaitGroup
 	holds   holds
 	lsps    database
+	watch   watch
 	crowded atomic.Bool
 	lenders chan *session
 

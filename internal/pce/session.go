@@ -13,6 +13,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/lightloom/lightloom/internal/trace"
 	"github.com/lightloom/lightloom/pcep"
 	"github.com/lightloom/lightloom/pcep/wire"
 )
@@ -50,6 +51,8 @@ type session struct {
 	readBy, writeBy time.Time // the socket's deadlines
 	turnStart       time.Time
 	lent            sync.WaitGroup
+	speaker         string // what the trace calls the peer
+	names           trace.Names
 }
 
 // stop has the session say Close and end.
@@ -128,6 +131,7 @@ func (s *session) settle(now time.Time) bool {
 			continue
 		}
 		for _, m := range out.Messages {
+			s.noteReceived(now, m)
 			s.receive(now, m)
 		}
 		for _, event := range out.Events {
@@ -203,6 +207,7 @@ func (s *session) write(now time.Time) bool {
 		s.writeBy = now.Add(timeout + timeout/8)
 		_ = s.tcp.SetWriteDeadline(s.writeBy) // a failure shows in the write
 	}
+	s.noteSent(s.unsent)
 	_, err := s.conn.Write(s.unsent)
 	if s.unsent = s.unsent[:0]; errors.Is(err, os.ErrDeadlineExceeded) {
 		err = errors.New("the peer has stopped reading")

@@ -73,6 +73,8 @@ type Fault struct {
 	Control bool `json:"control"`
 	// OneWay cuts only what leaves A.
 	OneWay bool `json:"one_way"`
+	// Port, unless zero, picks the wire on that port of A.
+	Port gmpls.InterfaceID `json:"port,omitempty"`
 }
 
 // Swap exchanges the fibres of two ports.

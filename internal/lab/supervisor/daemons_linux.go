@@ -85,6 +85,7 @@ func (s *supervisor) configure(d *daemon) error {
 	case control.NMS:
 		c := s.plan.NMS.Config
 		s.plan.Manager(&c, token)
+		c.Events, c.Lab = s.lab.Path(d.file(".events")), s.lab.Dir
 		c.API.Token = token
 		text = yamlfile.Encode(c)
 	default:

@@ -36,6 +36,21 @@ func describeWires(wires []*fabric.Wire) []control.Wire {
 	return described
 }
 
+func (s *supervisor) between(f control.Fault, kinds ...plan.WireKind) ([]*fabric.Wire, error) {
+	wires, err := s.fabric.Between(f.A, f.B, kinds...)
+	if err != nil || f.Port == 0 {
+		return wires, err
+	}
+	for _, w := range wires {
+		for _, e := range w.Now() {
+			if e.Member == f.A && e.Port == f.Port {
+				return []*fabric.Wire{w}, nil
+			}
+		}
+	}
+	return nil, cli.BadInputf("port %d of %q does not lead to %q", f.Port, f.A, f.B)
+}
+
 func (s *supervisor) cut(f control.Fault) change {
 	return func() ([]*fabric.Wire, error) {
 		kind := plan.Fibre
@@ -47,7 +62,7 @@ func (s *supervisor) cut(f control.Fault) change {
 		case s.fabric.IsHost(f.A) || s.fabric.IsHost(f.B):
 			kind = plan.Client
 		}
-		wires, err := s.fabric.Between(f.A, f.B, kind)
+		wires, err := s.between(f, kind)
 		for i := 0; i < len(wires) && err == nil; i++ {
 			err = s.fabric.Cut(wires[i], f.A, f.OneWay)
 		}
@@ -61,7 +76,7 @@ func (s *supervisor) mend(f control.Fault) change {
 		if f.Control {
 			kinds = []plan.WireKind{plan.Control}
 		}
-		wires, err := s.fabric.Between(f.A, f.B, kinds...)
+		wires, err := s.between(f, kinds...)
 		wires = slices.DeleteFunc(wires, func(w *fabric.Wire) bool { return !w.Cut() })
 		for i := 0; i < len(wires) && err == nil; i++ {
 			err = s.fabric.Mend(wires[i])

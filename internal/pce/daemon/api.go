@@ -1,9 +1,11 @@
 package daemon
 
 import (
+	"context"
 	"net/http"
 
 	"github.com/lightloom/lightloom/internal/jsonhttp"
+	"github.com/lightloom/lightloom/internal/metrics"
 	"github.com/lightloom/lightloom/internal/node/routing"
 	"github.com/lightloom/lightloom/internal/nodeapi"
 	"github.com/lightloom/lightloom/internal/pce"
@@ -31,6 +33,20 @@ func routes(source source, server *pce.Server) http.Handler {
 		nodeapi.OSPFPath: jsonhttp.Handler(func(r *http.Request) (routing.View, error) { return source.OSPF(r.Context()) }),
 		nodeapi.LSPsPath: jsonhttp.Handler(func(*http.Request) ([]pce.LSP, error) { return server.LSPs(), nil }),
 		SessionsPath:     jsonhttp.Handler(func(*http.Request) (pce.Status, error) { return server.Status(), nil }),
+		nodeapi.TracePath: jsonhttp.Handler(func(r *http.Request) ([]nodeapi.Message, error) {
+			return server.Messages(r.URL.Query().Get("name")), nil
+		}),
+		nodeapi.MetricsPath: metrics.Handler(func(ctx context.Context, p *metrics.Page) error {
+			if ospf, err := source.OSPF(ctx); err == nil { // a PCE that serves a file has none
+				metrics.Messages(p, "ospf", ospf.Counters.Sent, ospf.Counters.Received)
+			}
+			server.WriteMetrics(p)
+			g := source.Snapshot()
+			for _, l := range routing.Report(g).Links {
+				p.Channels(g.Name(l.Local.Router), uint32(l.Local.Interface), g.Grid.Channels-l.Free.Len())
+			}
+			return nil
+		}),
 	} {
 		mux.Handle("GET "+path, handler)
 	}
