@@ -10,6 +10,7 @@ import (
 	"github.com/lightloom/lightloom/internal/config"
 	"github.com/lightloom/lightloom/internal/node/routing"
 	"github.com/lightloom/lightloom/internal/nodeapi"
+	"github.com/lightloom/lightloom/internal/timer"
 	"github.com/lightloom/lightloom/rsvpte"
 )
 
@@ -18,17 +19,36 @@ import (
 // set-ups shares one LSA.
 const gatherTime = 4 * time.Millisecond
 
+// Each LSA costs every router some work. So a node whose bookings change more
+// often than once in churnPace, for more than churnBurst times, gathers them for
+// churnTime. A PCE knows of the channels meanwhile, from its holds and the reports.
+const (
+	churnPace  = 20 * time.Millisecond
+	churnBurst = 64
+	churnTime  = 500 * time.Millisecond
+)
+
 // news is what has changed in the ledger and is yet to be advertised.
 type news struct {
 	links []gmpls.InterfaceID
 	due   time.Time
+	// calm is when the changes so far will all have been forgiven.
+	calm time.Time
+}
+
+func (n *news) changed(now time.Time) {
+	backlog, wait := min(max(n.calm.Sub(now), 0)+churnPace, 2*churnBurst*churnPace), gatherTime
+	if backlog > churnBurst*churnPace {
+		wait = churnTime
+	}
+	n.calm, n.due = now.Add(backlog), timer.Earliest(n.due, now.Add(wait))
 }
 
 func (n *news) add(now time.Time, link gmpls.InterfaceID) {
 	if !slices.Contains(n.links, link) {
 		n.links = append(n.links, link)
 	}
-	n.due = cmp.Or(n.due, now.Add(gatherTime))
+	n.changed(now)
 }
 
 func (n *Node) advertise(now time.Time) {
@@ -36,8 +56,8 @@ func (n *Node) advertise(now time.Time) {
 	for _, id := range changes.Links {
 		n.news.add(now, id)
 	}
-	if n.news.due.IsZero() && (changes.AddDrop || changes.Regenerators) {
-		n.news.due = now.Add(gatherTime)
+	if changes.AddDrop || changes.Regenerators {
+		n.news.changed(now)
 	}
 	if n.news.due.IsZero() || now.Before(n.news.due) {
 		return
@@ -48,7 +68,7 @@ func (n *Node) advertise(now time.Time) {
 	if err := n.advertiseNode(now); err != nil {
 		n.notef(routing.Trouble, "ospf", "cannot advertise the node: %v", err)
 	}
-	n.news = news{links: n.news.links[:0]}
+	n.news = news{links: n.news.links[:0], calm: n.news.calm}
 }
 
 func (n *Node) advertiseNode(now time.Time) error {
