@@ -40,7 +40,7 @@ func (e *Engine) start(now time.Time, l *lsp) {
 		// The head end of an open LSP knows no route, so it is told which link to keep off.
 		if remote, _ := l.path.dataLink(); l.path.open && r.Port == 0 {
 			_, arrival, _ := e.cfg.Resources.Facing(remote)
-			r.at(arrival.Port)
+			r.Port = arrival.Port
 		}
 		e.fail(now, l, r)
 	}

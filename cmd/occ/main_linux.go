@@ -28,6 +28,7 @@ func main() {
 		view("status", "A summary; it also serves as a health check", nodeapi.StatusPath, show.Status),
 		view("lmp", "LMP's resource map: neighbours, ports, channels and fibre properties", nodeapi.LMPPath, show.LMP),
 		view("ospf", "OSPF's interfaces, neighbours and mismatches; with -o json, its database and routes too", nodeapi.OSPFPath, show.OSPF),
+		view("rsvp", "RSVP-TE's neighbours and counters", nodeapi.RSVPPath, show.RSVP),
 		view("ted", "The traffic-engineering database", nodeapi.TEDPath, show.TED),
 		view("lsp", "The LSPs that start, end or pass here", nodeapi.LSPsPath, show.LSPs),
 		view("xc", "The cross-connects, read from the device", nodeapi.XCPath, show.CrossConnects),

@@ -156,7 +156,7 @@ func nilIfEmpty(ids []gmpls.RouterID) []gmpls.RouterID {
 }
 
 func (n *Node) checkRequest(r nodeapi.Request) *nodeapi.Error {
-	if err := errors.Join(config.CheckName(r.Name), r.Method.Validate(), r.Service.Validate()); err != nil {
+	if err := errors.Join(config.CheckName(r.Name), r.Method.Validate(), r.Validate()); err != nil {
 		return refusal(nodeapi.BadRequest, "%v", err)
 	}
 	switch {

@@ -2,9 +2,7 @@ package node
 
 import (
 	"context"
-	"errors"
 	"slices"
-	"sync"
 	"time"
 
 	"github.com/lightloom/lightloom/dataplane"
@@ -206,22 +204,4 @@ func (op Operation) Apply(ctx context.Context, device dataplane.Switch) error {
 		}
 	}
 	return nil
-}
-
-// ApplyTogether is Apply for a slow device, which is given all the disconnects at
-// once, and then all the connects.
-func (op Operation) ApplyTogether(ctx context.Context, device dataplane.Switch) error {
-	together := func(all []gmpls.CrossConnect, do func(context.Context, gmpls.CrossConnect) error) error {
-		failures := make([]error, len(all))
-		var work sync.WaitGroup
-		for i, x := range all {
-			work.Go(func() { failures[i] = do(ctx, x) })
-		}
-		work.Wait()
-		return errors.Join(failures...)
-	}
-	if err := together(op.Disconnect, device.Disconnect); err != nil {
-		return err
-	}
-	return together(op.Connect, device.Connect)
 }

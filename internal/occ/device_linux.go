@@ -3,6 +3,7 @@ package occ
 import (
 	"context"
 	"errors"
+	"sync"
 	"time"
 
 	"go.uber.org/zap"
@@ -38,12 +39,29 @@ func (d *daemon) operate(operations []node.Operation) {
 	for _, op := range operations {
 		var err error
 		if d.switching > 0 {
-			err = op.ApplyTogether(context.Background(), slowed{d.device, d.switching})
+			err = applyTogether(context.Background(), op, slowed{d.device, d.switching})
 		} else {
 			err = op.Apply(context.Background(), d.device)
 		}
 		d.network.Do(func(now time.Time) { d.Operated(now, op, err) })
 	}
+}
+
+// applyTogether gives a slow device all the disconnects at once, and then all the connects.
+func applyTogether(ctx context.Context, op node.Operation, device dataplane.Switch) error {
+	together := func(all []gmpls.CrossConnect, do func(context.Context, gmpls.CrossConnect) error) error {
+		failures := make([]error, len(all))
+		var work sync.WaitGroup
+		for i, x := range all {
+			work.Go(func() { failures[i] = do(ctx, x) })
+		}
+		work.Wait()
+		return errors.Join(failures...)
+	}
+	if err := together(op.Disconnect, device.Disconnect); err != nil {
+		return err
+	}
+	return together(op.Connect, device.Connect)
 }
 
 // slowed is a device whose mirrors take time to move.

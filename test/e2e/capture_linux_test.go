@@ -58,7 +58,7 @@ func TestTsharkReadsAWholeRun(t *testing.T) {
 	values(t, c, "ospf", "ospf.mpls.linkid", nodes...)
 	values(t, c, "ospf", "ospf.mpls.te_metric", "35")
 	values(t, c, "ospf and not ospf.mpls.bitmap == 0", "ospf.mpls.bitmap", "0xff000000", "0xfb000000") // none is free as the lab goes down
-	values(t, c, "rsvp", "rsvp.msg", words("1 2 3 5")...)
+	values(t, c, "rsvp and rsvp.msg != 12", "rsvp.msg", words("1 2 3 5 13 20")...)
 	values(t, c, `rsvp.session_attribute.name == "a"`, "rsvp.sender.ip", "10.255.0.1")
 	values(t, c, "rsvp", "rsvp.session.ip", "10.255.0.3")
 	values(t, c, "rsvp.msg == 2", "rsvp.wavelength.n", "7")

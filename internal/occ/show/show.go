@@ -15,7 +15,9 @@ import (
 	"github.com/lightloom/lightloom/dataplane"
 	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/internal/cli"
+	"github.com/lightloom/lightloom/internal/node"
 	"github.com/lightloom/lightloom/internal/nodeapi"
+	"github.com/lightloom/lightloom/rsvpte"
 )
 
 func columns(names string) []string { return strings.Split(names, ",") }
@@ -105,6 +107,16 @@ func TED(w io.Writer, t nodeapi.TED) {
 			return []string{cmp.Or(n.Name, n.Router.String()), free(n.Regenerators)}
 		})
 	}
+}
+
+// RSVP writes the neighbours, and what has been exchanged with them.
+func RSVP(w io.Writer, v node.RSVPView) {
+	cli.Table(w, columns("NEIGHBOUR,HELLO,DELIVERY"), v.Neighbours, func(n rsvpte.Neighbour) []string {
+		return []string{n.Router.String(), n.Hello, map[bool]string{true: "reliable", false: "plain"}[n.Reliable]}
+	})
+	c := v.Counters
+	fmt.Fprintf(w, "\n%d Paths and %d Resvs sent; %d refreshes in summary; %d retransmissions\n", c.Sent.Path, c.Sent.Resv, c.Summarised, c.Retransmitted)
+	fmt.Fprintf(w, "%d Paths and %d Resvs received; %d messages malformed, %d not authentic\n", c.Received.Path, c.Received.Resv, c.Malformed, c.Unauthentic)
 }
 
 // LSPs writes the LSPs that a node is on.
