@@ -4,9 +4,11 @@
 package yamlfile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"reflect"
+	"slices"
 	"strings"
 
 	"github.com/goccy/go-yaml"
@@ -20,8 +22,9 @@ import (
 
 // Limits on a document. Values are counted with aliases expanded.
 const (
-	maxDepth  = 32
-	maxValues = 500_000
+	maxDepth   = 32
+	maxValues  = 500_000
+	maxEntries = 5000 // of one mapping
 )
 
 // Path is the place of a value in a document. The zero Path is the document.
@@ -96,7 +99,7 @@ func (d Document) parse(text string) (root ast.Node, err error) {
 	}
 	text = strings.ReplaceAll(text, "\u00a0", " ") // the no-break space of text pasted from a web page
 	tokens := lexer.Tokenize(text)
-	if err := d.checkDepth(tokens); err != nil {
+	if err := cmp.Or(d.checkDepth(tokens), d.checkEntries(tokens)); err != nil {
 		return nil, err
 	}
 	file, err := parser.Parse(tokens, 0)
@@ -104,6 +107,8 @@ func (d Document) parse(text string) (root ast.Node, err error) {
 		cause := syntax.GetMessage()
 		if strings.Contains(cause, "\t") || strings.Contains(cause, "tab character") {
 			cause = "YAML is indented with spaces, and this line has a tab"
+		} else if at := unclosed(tokens); at != 0 {
+			cause += fmt.Sprintf(" (a bracket of line %d does not close, or the file is cut short)", at)
 		}
 		return nil, d.errorAt(syntax.GetToken().Position.Line, "%s", cause)
 	} else if err != nil {
@@ -128,14 +133,58 @@ func (d Document) parse(text string) (root ast.Node, err error) {
 func (d Document) checkDepth(tokens token.Tokens) error {
 	depth := 0
 	for _, t := range tokens {
-		switch t.Type {
-		case token.SequenceStartType, token.MappingStartType:
-			depth++
-		case token.SequenceEndType, token.MappingEndType:
-			depth--
-		}
-		if depth > maxDepth || t.Type == token.SequenceEntryType && t.Position.Column > 8*maxDepth {
+		if depth += nesting(t); depth > maxDepth || t.Type == token.SequenceEntryType && t.Position.Column > 8*maxDepth {
 			return d.errorAt(t.Position.Line, "values are nested deeper than the limit of %d", maxDepth)
+		}
+	}
+	return nil
+}
+
+func nesting(t *token.Token) int {
+	switch t.Type {
+	case token.SequenceStartType, token.MappingStartType:
+		return 1
+	case token.SequenceEndType, token.MappingEndType:
+		return -1
+	}
+	return 0
+}
+
+// unclosed returns the line of the last bracket that is left open, or zero.
+func unclosed(tokens token.Tokens) int {
+	depth := 0
+	for _, t := range slices.Backward(tokens) {
+		if depth += nesting(t); depth > 0 {
+			return t.Position.Line
+		}
+	}
+	return 0
+}
+
+// checkEntries refuses a long block mapping, which takes the parser a time that grows
+// with the square of its length. Its keys are those that stand in one column.
+func (d Document) checkEntries(tokens token.Tokens) error {
+	type mapping struct{ column, entries int }
+	var open []mapping
+	row, column, brackets := 0, 0, 0
+	for _, t := range tokens {
+		if t.Position.Line != row || t.Prev != nil && t.Prev.Type == token.SequenceEntryType {
+			row, column = t.Position.Line, t.Position.Column
+		}
+		if brackets += nesting(t); brackets > 0 || t.Type != token.SequenceEntryType && t.Type != token.MappingValueType {
+			continue
+		}
+		for len(open) > 0 && open[len(open)-1].column > column {
+			open = open[:len(open)-1]
+		}
+		if t.Type == token.SequenceEntryType {
+			continue
+		}
+		if len(open) == 0 || open[len(open)-1].column < column {
+			open = append(open, mapping{column: column})
+		}
+		if open[len(open)-1].entries++; open[len(open)-1].entries > maxEntries {
+			return d.errorAt(row, "a mapping has more than the limit of %d entries", maxEntries)
 		}
 	}
 	return nil
