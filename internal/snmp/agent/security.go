@@ -82,14 +82,14 @@ type bootsFile struct {
 }
 
 // countBoot returns a number that is greater than at any earlier boot, so that
-// no old message can be played again. Where no count can be kept, the seconds
-// since 2020 serve.
+// no old message can be played again. The count starts from the seconds since 2020,
+// so that it also goes up when its file is lost, or cannot be kept.
 func (a *Agent) countBoot() int32 {
 	clock := int32(max(1, a.started.Sub(time.Date(2020, 1, 1, 0, 0, 0, 0, time.UTC))/time.Second))
 	if a.cfg.BootsFile == "" {
 		return clock
 	}
-	boots, err := nextBoot(a.cfg.BootsFile)
+	boots, err := nextBoot(a.cfg.BootsFile, clock)
 	if err != nil {
 		a.cfg.Log.Warn("the clock stands in for the count of boots", zap.Error(err))
 		return clock
@@ -97,8 +97,8 @@ func (a *Agent) countBoot() int32 {
 	return boots
 }
 
-func nextBoot(path string) (int32, error) {
-	stored := bootsFile{Version: 1}
+func nextBoot(path string, first int32) (int32, error) {
+	stored := bootsFile{Version: 1, Boots: first - 1}
 	if text, err := os.ReadFile(path); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return 0, err
 	} else if err == nil && (json.Unmarshal(text, &stored) != nil || stored.Version != 1 || stored.Boots < 1) {

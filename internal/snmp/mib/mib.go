@@ -63,7 +63,9 @@ type MIB struct {
 	channels  map[uint32]channelHistory
 	refused   refusal
 	// kept is a long tunnel table, which a walk would otherwise build for each step.
-	kept *tunnels
+	// Once it is behind the node's news, it is good for a walk but not for a Get.
+	kept   *tunnels
+	behind bool
 }
 
 // New returns the MIB of a node, which has those LSPs from its store.
@@ -124,7 +126,7 @@ func (m *MIB) keep(t *tunnels) {
 	if len(t.of[tunnelTable])+len(t.of[hopTable])+len(t.of[resourceTable]) < long {
 		return
 	}
-	m.kept = t
+	m.kept, m.behind = t, false
 	time.AfterFunc(life, func() {
 		m.mu.Lock()
 		defer m.mu.Unlock()

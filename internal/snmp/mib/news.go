@@ -56,6 +56,7 @@ func (m *MIB) notify(ctx context.Context, note func() []notification) {
 // ChannelsChanged must not overlap.
 func (m *MIB) LSPChanged(ctx context.Context, l nodeapi.LSP, removed bool) {
 	m.notify(ctx, func() (all []notification) {
+		m.behind = true
 		h, up := m.historyOf(l), l.State == nodeapi.Up && !removed
 		tell := func(kind object.Type, more ...wire.Binding) {
 			// Each has the status that is not down: the new one, or the one that is being left.

@@ -87,6 +87,9 @@ func (x *variable) find(v *view, index wire.OID) (int, bool) {
 
 // Get implements agent.View.
 func (v *view) Get(name wire.OID) wire.Value {
+	if v.behind {
+		v.kept = nil
+	}
 	x, index := locate(name)
 	if x == nil {
 		return wire.Value{Type: wire.NoSuchObject}

@@ -115,7 +115,7 @@ func tunnelVariables() []variable {
 			return unless(slices.Equal(v.OID, zeroDotZero) || v.OID.Under(rate) && len(v.OID) == len(rate)+1, "it is 0.0, or an instance of mplsTunnelResourceMaxRate")
 		}}, wire.Pointer(zeroDotZero)),
 		t.same(18, wire.Unsigned(0)),
-		t.fixed(19, wire.Unsigned(0)),
+		t.preset(19, anyUnsigned(), wire.Unsigned(0)), // it ranks instances, and a row has one
 		t.preset(20, path, wire.Unsigned(0)),
 		t.preset(21, path, wire.Unsigned(0)),
 		t.column(22, func(_ *view, e *entry) wire.Value {
