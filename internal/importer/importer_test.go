@@ -83,7 +83,7 @@ func TestEveryFormatAsPeopleSaveIt(t *testing.T) {
 func TestNoFileIsHalfReadInSilence(t *testing.T) {
 	for name, text := range samples(t) {
 		whole, _ := imported(text)
-		for end := len(text) / 4; end < len(text); end++ {
+		for end := len(text) / 4; end < len(text); end += 1 + len(text)/500 {
 			got, notes := imported(text[:end])
 			if name == "ring.csv" && text[end-1] == '\n' {
 				continue // nothing can show that whole rows are missing

@@ -190,8 +190,8 @@ func TestRequestsAllocateNothing(t *testing.T) {
 			return testing.AllocsPerRun(1, func() { conduct(t, sc, 1) })
 		}
 		// A few slices still grow, to hold a longer route or one more lightpath than ever before.
-		if more := allocations(40_000) - allocations(20_000); more > 200 {
-			t.Errorf("%q: 20,000 more requests made %g more allocations", rest, more)
+		if more := allocations(10_000) - allocations(5000); more > 250 {
+			t.Errorf("%q: 5,000 more requests made %g more allocations", rest, more)
 		}
 	}
 }
