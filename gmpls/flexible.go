@@ -57,6 +57,20 @@ func (g Grid) Block(l Label) (Block, bool) {
 	return b, ok && (n-m)%2 == 0 && g.Has(b.First) && g.Has(b.First+Channel(m-1))
 }
 
+// BlockSlot returns the spectrum of a block.
+func (g Grid) BlockSlot(b Block) Slot {
+	first := g.Slot(b.First)
+	return Slot{Centre: first.Centre + Frequency(b.Width-1)*g.Spacing/2, Width: Frequency(b.Width) * g.Spacing}
+}
+
+// FirstOf returns the lowest channel of the block that has a slot's spectrum.
+func (g Grid) FirstOf(s Slot) (Channel, bool) {
+	if g.Flexible {
+		s.Centre -= (s.Width - g.Spacing) / 2
+	}
+	return g.ChannelAt(s.Centre)
+}
+
 // Channels returns the set of the block's channels.
 func (b Block) Channels() ChannelSet {
 	return FirstChannels(int(b.First) + b.Width).Minus(FirstChannels(int(b.First)))

@@ -7,16 +7,17 @@ type SwitchingType uint8
 
 // Switching types.
 const (
-	SwitchingPacket SwitchingType = 1   // PSC-1
-	SwitchingLayer2 SwitchingType = 51  // L2SC
-	SwitchingTDM    SwitchingType = 100 // TDM
-	SwitchingLambda SwitchingType = 150 // LSC
-	SwitchingWSON   SwitchingType = 151 // WSON-LSC, RFC 7688
-	SwitchingFibre  SwitchingType = 200 // FSC
+	SwitchingPacket   SwitchingType = 1   // PSC-1
+	SwitchingLayer2   SwitchingType = 51  // L2SC
+	SwitchingTDM      SwitchingType = 100 // TDM
+	SwitchingLambda   SwitchingType = 150 // LSC
+	SwitchingWSON     SwitchingType = 151 // WSON-LSC, RFC 7688
+	SwitchingFlexible SwitchingType = 152 // Flexi-Grid-LSC, RFC 8363
+	SwitchingFibre    SwitchingType = 200 // FSC
 )
 
-// IsLambda reports whether the type switches channels of a fixed grid.
-func (s SwitchingType) IsLambda() bool { return s == SwitchingLambda || s == SwitchingWSON }
+// IsLambda reports whether the type switches channels of a grid.
+func (s SwitchingType) IsLambda() bool { return s >= SwitchingLambda && s <= SwitchingFlexible }
 
 func (s SwitchingType) String() string {
 	switch s {
@@ -30,6 +31,8 @@ func (s SwitchingType) String() string {
 		return "LSC"
 	case SwitchingWSON:
 		return "WSON-LSC"
+	case SwitchingFlexible:
+		return "Flexi-Grid-LSC"
 	case SwitchingFibre:
 		return "FSC"
 	}

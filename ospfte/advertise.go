@@ -132,13 +132,21 @@ func encodeLink(l gmpls.TELink, grid gmpls.Grid) *wire.Link {
 	if l.Switching != 0 {
 		w.Capabilities = []wire.Capability{{Switching: l.Switching, Encoding: l.Encoding, MaxLSP: l.MaxLSP, MTU: packetMTU}}
 	}
+	if grid.Flexible && l.Switching.IsLambda() { // RFC 8363, section 4.1
+		c := wire.Capability{Switching: gmpls.SwitchingFlexible, Encoding: gmpls.EncodingLambda, Frequencies: []wire.Frequencies{wire.FrequenciesOf(grid, l.Free, wire.AllPriorities)}}
+		for _, p := range l.Preemptable {
+			c.Frequencies = append(c.Frequencies, wire.FrequenciesOf(grid, l.AvailableAt(p.Priority), maskOf(p.Priority)))
+		}
+		w.Capabilities = []wire.Capability{c}
+		return w
+	}
 	if grid.Channels > 0 && (l.Switching.IsLambda() || !l.Free.IsEmpty()) {
 		if l.Switching != gmpls.SwitchingWSON {
 			w.Capabilities = append(w.Capabilities, wire.Capability{Switching: gmpls.SwitchingWSON, Encoding: gmpls.EncodingLambda, MaxLSP: l.MaxLSP})
 		}
 		available := []wire.PriorityLabels{{Priorities: wire.AllPriorities, Labels: wire.BitmapOf(grid, l.Free)}}
 		for _, p := range l.Preemptable {
-			available = append(available, wire.PriorityLabels{Priorities: wire.AllPriorities << (gmpls.Priorities - 1 - min(p.Priority, gmpls.Priorities-1)), Labels: wire.BitmapOf(grid, p.Channels)})
+			available = append(available, wire.PriorityLabels{Priorities: maskOf(p.Priority), Labels: wire.BitmapOf(grid, p.Channels)})
 		}
 		w.Capabilities[len(w.Capabilities)-1].Available = available
 	}
@@ -149,4 +157,9 @@ func encodeLink(l gmpls.TELink, grid gmpls.Grid) *wire.Link {
 		}}
 	}
 	return w
+}
+
+// maskOf returns a priority with all those above it.
+func maskOf(priority uint8) wire.PriorityMask {
+	return wire.AllPriorities << (gmpls.Priorities - 1 - min(priority, gmpls.Priorities-1))
 }

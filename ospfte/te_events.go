@@ -140,13 +140,21 @@ func decodeLink(router gmpls.RouterID, w *wire.Link, grid gmpls.Grid) gmpls.TELi
 	for _, c := range w.Capabilities {
 		l.Free = l.Free.Union(freeChannels(c.Available, grid))
 		for _, s := range c.Available {
-			if s.Priorities == 0 || s.Labels.Excludes() || len(c.Available) == 1 {
-				continue
+			if !s.Labels.Excludes() && len(c.Available) > 1 {
+				addPreemptable(&l, s.Priorities, s.Labels.Channels(grid))
 			}
-			if held := s.Labels.Channels(grid).Minus(l.Free); !held.IsEmpty() {
-				lowest := gmpls.Priorities - 1 - bits.TrailingZeros8(uint8(s.Priorities))
-				l.Preemptable = append(l.Preemptable, gmpls.Preemptable{Priority: uint8(lowest), Channels: held})
+		}
+		var advertised wire.PriorityMask
+		for _, f := range c.Frequencies {
+			advertised |= f.Priorities
+		}
+		for _, f := range c.Frequencies {
+			if f.Priorities&advertised&-advertised != 0 {
+				l.Free = l.Free.Union(f.Channels(grid))
 			}
+		}
+		for _, f := range c.Frequencies {
+			addPreemptable(&l, f.Priorities, f.Channels(grid))
 		}
 	}
 	restricted := false
@@ -159,6 +167,12 @@ func decodeLink(router gmpls.RouterID, w *wire.Link, grid gmpls.Grid) gmpls.TELi
 		l.Free = gmpls.ChannelSet{}
 	}
 	return l
+}
+
+func addPreemptable(l *gmpls.TELink, at wire.PriorityMask, available gmpls.ChannelSet) {
+	if held := available.Minus(l.Free); at != 0 && !held.IsEmpty() {
+		l.Preemptable = append(l.Preemptable, gmpls.Preemptable{Priority: uint8(gmpls.Priorities - 1 - bits.TrailingZeros8(uint8(at))), Channels: held})
+	}
 }
 
 // freeChannels returns what is available at the lowest priority advertised,

@@ -127,6 +127,7 @@ func (e *Engine) wake(now time.Time) {
 }
 
 func (e *Engine) plan(l *lsp) (p plan, r *refusal) {
+	l.in.width, l.out.width = l.path.width(), l.path.width()
 	if l.role != Head {
 		if p.in, r = e.arrival(l.path); r != nil {
 			return p, r
@@ -149,8 +150,11 @@ func (e *Engine) plan(l *lsp) (p plan, r *refusal) {
 		return p, r
 	}
 	if p.regenerate {
+		if b, ok := e.cfg.Grid.Block(p.label); ok {
+			l.out.width = b.Width
+		}
 		p.next = e.split(&p)
-		if r = e.constrainByRoute(p.next); r != nil {
+		if r = e.constrainByRoute(p.next, e.ruler(l.out.width)); r != nil {
 			return p, r
 		}
 	}
@@ -182,6 +186,8 @@ func (e *Engine) arrival(p *contents) (Link, *refusal) {
 		return link, e.refuse(wire.UnsupportedEncoding, "LSP encoding %d is neither lambda nor, with fibre switching, fibre", p.request.Encoding)
 	case !p.request.Switching.IsLambda() && !p.wholeFibre():
 		return link, e.refuse(wire.BadSwitchingType, "the node switches wavelengths and fibres, not %s", p.request.Switching)
+	case p.width() > 1 && !e.cfg.Grid.Flexible:
+		return link, e.refuse(wire.BadSwitchingType, "the node has a fixed grid, and no slots of %d slices", p.width())
 	case p.protection.LSP&^supportedProtection != 0:
 		return link, e.refuse(wire.UnsupportedLSPProtection, "protection of type %#x is not supported", uint8(p.protection.LSP))
 	case !named:
@@ -217,28 +223,28 @@ func (e *Engine) departure(s *step) (Link, *refusal) {
 
 // constrain applies the Path's labels to a plan.
 func (e *Engine) constrain(p *plan, path *contents) *refusal {
-	grid := e.cfg.Grid
+	grid := e.ruler(path.width())
 	if path.wholeFibre() {
 		p.allowed, p.wanted, p.fixed = gmpls.Channels(0), 0, true
 		return nil
 	}
 	p.allowed, p.wanted = path.labels, noChannel
-	if c, ok := grid.Channel(cmp.Or(path.recovery, path.suggested)); ok {
+	if c, ok := grid.channel(cmp.Or(path.recovery, path.suggested)); ok {
 		p.wanted = c
 	}
 	if !path.upstream.IsZero() && !path.open {
-		c, ok := grid.Channel(path.upstream)
+		c, ok := grid.channel(path.upstream)
 		if !ok {
 			return e.refuse(wire.UnacceptableLabel, "the upstream label %s is not on the grid of %s", path.upstream, grid)
 		}
 		p.wanted, p.fixed = c, true
 	}
-	return e.constrainByRoute(p)
+	return e.constrainByRoute(p, grid)
 }
 
-func (e *Engine) constrainByRoute(p *plan) *refusal {
-	if grid := e.cfg.Grid; !p.label.IsZero() {
-		c, ok := grid.Channel(p.label)
+func (e *Engine) constrainByRoute(p *plan, grid ruler) *refusal {
+	if !p.label.IsZero() {
+		c, ok := grid.channel(p.label)
 		if !ok {
 			return e.refuse(wire.BadExplicitRoute, "the route's label %s is not on the grid of %s", p.label, grid)
 		}

@@ -16,7 +16,7 @@ var oneWays = [...]Direction{Incoming, Outgoing}
 // book takes a plan's ports and channels, or reports false to wait for an
 // add/drop port or a regenerator. With noChannel, it only picks the ports.
 func (e *Engine) book(l *lsp, p *plan, arriving, leaving gmpls.Channel) (bool, *refusal) {
-	in, out, onward := side{channel: arriving}, side{channel: leaving}, p
+	in, out, onward := side{channel: arriving, width: l.in.width}, side{channel: leaving, width: l.out.width}, p
 	in.directions, out.directions = l.directions()
 	if p.next != nil {
 		if !e.bookRegenerator(l) {
@@ -77,7 +77,7 @@ func (e *Engine) channels(l *lsp, s side) gmpls.ChannelSet {
 	case l.path.wholeFibre():
 		return e.cfg.Grid.All()
 	}
-	return gmpls.Channels(s.channel)
+	return gmpls.Block{First: s.channel, Width: s.width}.Channels()
 }
 
 // take books what no other LSP holds already of a side.

@@ -31,8 +31,10 @@ func (e *Engine) kept(port gmpls.InterfaceID, d Direction) gmpls.ChannelSet {
 // freeAt returns the channels that an LSP could have on a component. A whole
 // fibre counts as channel 0.
 func (e *Engine) freeAt(l *lsp, c Component, at place, taken occupancy) gmpls.ChannelSet {
-	others := taken(c.Port, l.directionAt(at))
-	if !others.IsEmpty() {
+	others, width := taken(c.Port, l.directionAt(at)), l.side(at).width
+	// Two blocks cannot both be cross-connected if they overlap in part.
+	whole := width > 1 && !l.path.protection.Secondary
+	if !others.IsEmpty() && !whole {
 		others = others.Minus(e.shareable(l, c.Port, at))
 	}
 	switch {
@@ -41,7 +43,13 @@ func (e *Engine) freeAt(l *lsp, c Component, at place, taken occupancy) gmpls.Ch
 	case l.path.wholeFibre():
 		return gmpls.Channels(0)
 	}
-	return e.cfg.Grid.All().Minus(c.Unavailable).Minus(others)
+	free := e.cfg.Grid.All().Minus(c.Unavailable).Minus(others).Starts(width)
+	for _, o := range l.tunnel.lsps {
+		if whole && l.canJoin(o, c.Port, at) && o.side(at).channel != noChannel {
+			free = free.With(o.side(at).channel)
+		}
+	}
+	return free
 }
 
 // freeOn returns the channels that some component has free. An end with no link
@@ -100,7 +108,7 @@ func (e *Engine) chooseChannel(now time.Time, l *lsp, p *plan) (gmpls.Channel, *
 		// (RFC 3471, section 4.2, and RFC 3473, section 3.2).
 		r = e.refuse(wire.LabelAllocationFailure, "a set-up from the other side won channel %d on link %d", p.wanted, p.in.ID).at(rival.out.port)
 		if e.cfg.Router < l.path.hop.Address {
-			r.acceptable = e.cfg.Grid.All().Without(rival.out.channel)
+			r.acceptable = e.cfg.Grid.All().Minus(e.channels(rival, rival.out))
 			e.fail(now, rival, r)
 			return e.chooseChannel(now, l, p)
 		}
@@ -131,10 +139,13 @@ func (e *Engine) rival(l *lsp, p *plan) *lsp {
 		return nil
 	}
 	in, _ := l.directions()
-	for _, d := range [...]Direction{Incoming, Outgoing} {
-		if holder, ok := e.cfg.Resources.Holder(p.in.Components[0].Port, d, p.wanted); ok && in&d != 0 {
-			if rival := e.lsps[holder]; rival != nil && rival.state != StateWaiting && rival != l && !e.shareable(l, p.in.Components[0].Port, arrives).Has(p.wanted) {
-				return rival
+	port := p.in.Components[0].Port
+	for c := range e.channels(l, side{link: p.in.ID, channel: p.wanted, width: l.in.width}).Minus(e.shareable(l, port, arrives)).All() {
+		for _, d := range oneWays {
+			if holder, ok := e.cfg.Resources.Holder(port, d, c); ok && in&d != 0 {
+				if rival := e.lsps[holder]; rival != nil && rival.state != StateWaiting && rival != l {
+					return rival
+				}
 			}
 		}
 	}

@@ -27,7 +27,7 @@ type contents struct {
 	request   wire.LabelRequest
 	attribute wire.SessionAttribute
 	sender    wire.SenderTemplate
-	tspec     wire.SenderTSpec
+	tspec     wire.Object
 	adspec    wire.Object
 	record    wire.RecordRoute
 	suggested gmpls.Label
@@ -98,7 +98,7 @@ func (c *contents) owner(s wire.SenderTemplate) Owner {
 
 func (e *Engine) read(m wire.Message) (*contents, *refusal) {
 	c := &contents{message: m}
-	set := labelSetReader{grid: e.cfg.Grid}
+	var sets []wire.LabelSet
 	var spec wire.Object
 	for _, object := range m.Contents().Objects {
 		switch o := object.(type) {
@@ -119,24 +119,24 @@ func (e *Engine) read(m wire.Message) (*contents, *refusal) {
 		case wire.LabelRequest:
 			c.request, c.has = o, c.has|hasRequest
 		case wire.LabelSet:
-			set.add(o)
+			sets = append(sets, o)
 		case wire.AcceptableLabelSet:
-			set.add(wire.LabelSet(o))
+			sets = append(sets, wire.LabelSet(o))
 		case wire.SessionAttribute:
 			if c.has&hasAttribute == 0 { // section 4.7
 				c.attribute, c.has = o, c.has|hasAttribute
 			}
 		case wire.SenderTemplate:
 			c.sender, c.has = o, c.has|hasSender
-		case wire.SenderTSpec:
-			c.tspec, c.has = o, c.has|hasTSpec
+		case wire.SenderTSpec, wire.SlotTSpec:
+			c.tspec, c.has = object, c.has|hasTSpec
 		case wire.SuggestedLabel:
 			c.suggested, c.open = o.Value, c.open || o.Value == wire.UnassignedLabel()
 		case wire.UpstreamLabel:
 			c.upstream, c.bidirectional, c.open = o.Value, true, o.Unassigned()
 		case wire.Style:
 			c.style, c.has = o, c.has|hasStyle
-		case wire.FlowSpec:
+		case wire.FlowSpec, wire.SlotFlowSpec:
 			spec = object
 		case wire.FilterSpec:
 			c.flows, c.has = append(c.flows, flow{spec: spec, filter: o}), c.has|hasFlow
@@ -161,7 +161,7 @@ func (e *Engine) read(m wire.Message) (*contents, *refusal) {
 			}
 		}
 	}
-	c.labels = set.channels()
+	c.labels = e.ruler(c.width()).read(sets)
 	return c, nil
 }
 

@@ -39,7 +39,7 @@ func (e *Engine) end(l *lsp, s side) gmpls.End {
 	if s.link == 0 || l.path.wholeFibre() {
 		return gmpls.End{Port: s.port}
 	}
-	return gmpls.End{Port: s.port, Slot: e.cfg.Grid.Slot(s.channel)}
+	return gmpls.End{Port: s.port, Slot: e.cfg.Grid.BlockSlot(gmpls.Block{First: s.channel, Width: s.width})}
 }
 
 func (e *Engine) operate(t *tunnel, a Action, crossConnects []gmpls.CrossConnect) {

@@ -45,7 +45,7 @@ func (e *Engine) giveUp(now time.Time, l *lsp, r *refusal) {
 
 func (e *Engine) sendPathErr(now time.Time, p *contents, r *refusal, flags wire.ErrorFlags) {
 	objects := []wire.Object{p.session, r.errorSpec(flags)}
-	for _, set := range labelSets(e.cfg.Grid, r.acceptable) {
+	for _, set := range e.ruler(p.width()).write(r.acceptable) {
 		objects = append(objects, wire.AcceptableLabelSet(set))
 	}
 	e.send(now, p.hop.Address, wire.PathErr{Body: body(append(objects, p.sender, p.tspec))})

@@ -113,7 +113,7 @@ func (e *Engine) steer(l *lsp, p *plan) *refusal {
 		later = append(later, nodeOf(s))
 	}
 	wanted := path.labels
-	if c, ok := e.cfg.Grid.Channel(path.upstream); ok {
+	if c, ok := e.ruler(l.in.width).channel(path.upstream); ok {
 		wanted = gmpls.Channels(c)
 	}
 	wanted = wanted.Intersect(e.freeOn(l, &p.in, arrives, e.kept))

@@ -44,6 +44,8 @@ type side struct {
 	// channel differs between the sides only at a regenerator. It is 0 on a whole
 	// fibre, and noChannel until an open LSP has its first Resv.
 	channel gmpls.Channel
+	// width counts the channels from that one up, and is 1 on a fixed grid.
+	width int
 	// darkSince is set at the ends of a 1+1 pair.
 	darkSince time.Time
 }
@@ -142,7 +144,7 @@ func (e *Engine) label(l *lsp, s side) gmpls.Label {
 	case s.channel == noChannel:
 		return wire.UnassignedLabel()
 	}
-	return e.cfg.Grid.Label(s.channel)
+	return e.ruler(s.width).label(s.channel)
 }
 
 // farLabel returns what the neighbour on a side calls the LSP.

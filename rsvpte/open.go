@@ -43,7 +43,7 @@ func (e *Engine) assign(l *lsp, label gmpls.Label) *refusal {
 		}
 		return gmpls.ChannelSet{}
 	}
-	out, ok := e.cfg.Grid.Channel(label)
+	out, ok := e.ruler(l.out.width).channel(label)
 	if !ok || !l.offered.Has(out) {
 		return e.refuse(wire.UnacceptableLabel, "the label %s from %s is not in the label set", label, l.out.remote.Router)
 	}

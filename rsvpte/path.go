@@ -155,11 +155,11 @@ func (e *Engine) path(l *lsp) wire.Path {
 		objects = append(objects, p.protection)
 	}
 	if !p.wholeFibre() {
-		for _, set := range labelSets(e.cfg.Grid, l.offered) {
+		for _, set := range e.ruler(l.out.width).write(l.offered) {
 			objects = append(objects, set)
 		}
 	}
-	if objects = append(p.passed(objects), p.sender, p.tspec); p.adspec != nil {
+	if objects = append(p.passed(objects), p.sender, l.tspec()); p.adspec != nil {
 		objects = append(objects, p.adspec)
 	}
 	if p.record != nil {

@@ -36,6 +36,8 @@ type Request struct {
 	// Priorities are the lowest unless given.
 	Priorities *Priorities
 	Recovery   Recovery
+	// Width is the slices to take on a flexible grid, where the route has no label.
+	Width int
 	// Fibre switches whole fibres. The route then has no labels.
 	Fibre bool
 	// Return, unless it has no hops, is the route on which the tail sets up a
@@ -82,6 +84,9 @@ func (e *Engine) pathOf(r Request, key Key, channels gmpls.ChannelSet) contents 
 		p.attribute.Flags |= wire.SharedExplicitDesired
 		p.forward = append(p.forward, wire.LSPAttributes{Flags: wire.EndToEndRerouting})
 	}
+	if e.cfg.Grid.Flexible && !r.Fibre { // RFC 7792, section 4.1
+		p.request.Switching, p.tspec = gmpls.SwitchingFlexible, wire.SlotTSpec{Width: uint16(e.widthOf(r))}
+	}
 	if r.Fibre {
 		p.request.Encoding, p.request.Switching = gmpls.EncodingFibre, gmpls.SwitchingFibre
 	}
@@ -100,9 +105,18 @@ func (e *Engine) pathOf(r Request, key Key, channels gmpls.ChannelSet) contents 
 	return p
 }
 
+func (e *Engine) widthOf(r Request) int {
+	for _, hop := range r.Route.Hops {
+		if b, ok := e.cfg.Grid.Block(hop.Label); ok {
+			return b.Width
+		}
+	}
+	return min(max(r.Width, 1), gmpls.MaxChannels)
+}
+
 func (c *contents) setRoute(r gmpls.Route, egress gmpls.InterfaceID) {
 	c.route = explicitRoute(r, c.bidirectional, egress)
-	if slices.ContainsFunc(r.Hops, regenerated) {
+	if slices.ContainsFunc(r.Hops, regenerated) && c.request.Switching == gmpls.SwitchingLambda {
 		c.request.Switching = gmpls.SwitchingWSON // RFC 7689, section 4
 	}
 }
@@ -128,7 +142,7 @@ func (e *Engine) check(r Request) (gmpls.ChannelSet, error) {
 	case e.cfg.Guide == nil || r.Fibre || r.Recovery.Secondary:
 		return channels, errors.New("routing hop by hop needs a guide, and serves neither whole fibres nor shared backups")
 	}
-	return channels.Minus(r.Loose.Forbidden), nil
+	return channels.Minus(r.Loose.Forbidden).Starts(e.widthOf(r)), nil
 }
 
 func (e *Engine) checkRoute(route gmpls.Route) (gmpls.ChannelSet, error) {
@@ -153,7 +167,8 @@ func (e *Engine) checkRoute(route gmpls.Route) (gmpls.ChannelSet, error) {
 		} else if hop.Label.IsZero() {
 			continue
 		}
-		c, ok := e.cfg.Grid.Channel(hop.Label)
+		b, ok := e.cfg.Grid.Block(hop.Label)
+		c := b.First
 		if !ok {
 			return channels, fmt.Errorf("the label %s of link %s is not on the grid of %s", hop.Label, hop.Link, e.cfg.Grid)
 		}

@@ -126,9 +126,13 @@ func (e *Engine) resv(l *lsp) wire.Resv {
 // reservation returns what goes upstream: the one from downstream, or the tail's own.
 func (l *lsp) reservation() reservation {
 	if l.resv != nil {
-		return *l.resv
+		r := *l.resv
+		if l.in.width != l.out.width {
+			r.spec = l.path.flowSpec()
+		}
+		return r
 	}
-	r := reservation{flow: flow{spec: wire.FlowSpec(l.path.tspec), filter: wire.FilterSpec(l.path.sender)}, style: wire.FixedFilter, terms: l.path.echo()}
+	r := reservation{flow: flow{spec: l.path.flowSpec(), filter: wire.FilterSpec(l.path.sender)}, style: wire.FixedFilter, terms: l.path.echo()}
 	if l.path.attribute.Flags&wire.SharedExplicitDesired != 0 {
 		r.style = wire.SharedExplicit
 	}

@@ -38,7 +38,7 @@ func (e *Engine) SetLight(now time.Time, input gmpls.End, lit bool) {
 
 // holding returns those LSPs at an input that pass a test.
 func (e *Engine) holding(input gmpls.End, keep func(*lsp) bool) []*lsp {
-	c, ok := e.cfg.Grid.ChannelAt(input.Slot.Centre)
+	c, ok := e.cfg.Grid.FirstOf(input.Slot)
 	if input.Whole() || !ok {
 		return e.sorted(func(l *lsp) bool { return input.Whole() && keep(l) })
 	}

@@ -14,7 +14,7 @@ func (e *Engine) shareable(l *lsp, port gmpls.InterfaceID, at place) (shared gmp
 		// The LSPs of a tunnel share a link that they cross the same way (RFC
 		// 3209, section 4.6.4).
 		for _, o := range l.tunnel.lsps {
-			if s := o.side(at); s.port == port && !o.path.protection.Secondary && o.bidirectional() == l.bidirectional() && o.path.wholeFibre() == l.path.wholeFibre() {
+			if s := o.side(at); l.canJoin(o, port, at) {
 				shared = shared.Union(e.channels(o, *s))
 			}
 		}
@@ -36,6 +36,11 @@ func (e *Engine) shareable(l *lsp, port gmpls.InterfaceID, at place) (shared gmp
 		}
 	}
 	return shared.Minus(barred)
+}
+
+func (l *lsp) canJoin(o *lsp, port gmpls.InterfaceID, at place) bool {
+	return o.side(at).port == port && o.side(at).width == l.side(at).width && !o.path.protection.Secondary &&
+		o.bidirectional() == l.bidirectional() && o.path.wholeFibre() == l.path.wholeFibre()
 }
 
 func linksOf(route wire.PrimaryPathRoute) (links []gmpls.LinkID) {
@@ -130,10 +135,10 @@ func (e *Engine) preempt(now time.Time, l *lsp, p *plan) bool {
 
 // weaker returns those in an LSP's way on a component, if it may pre-empt them all.
 func (e *Engine) weaker(l *lsp, c Component, at place, wanted gmpls.Channel) (inTheWay []*lsp, ok bool) {
-	if c.Dark || c.Unavailable.Has(wanted) {
+	needed := e.channels(l, side{link: c.Port, channel: wanted, width: l.side(at).width}).Minus(e.shareable(l, c.Port, at))
+	if c.Dark || !l.path.wholeFibre() && !c.Unavailable.Intersect(needed).IsEmpty() {
 		return nil, false
 	}
-	needed := e.channels(l, side{link: c.Port, channel: wanted}).Minus(e.shareable(l, c.Port, at))
 	for channel := range needed.All() {
 		for _, d := range oneWays {
 			if l.directionAt(at)&d != 0 {

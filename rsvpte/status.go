@@ -96,11 +96,11 @@ func (e *Engine) status(l *lsp) Status {
 	s.SharesRegenerator = l.regenerated && !l.holdsRegenerator
 	s.Channel, s.Regenerated, s.In, s.Out = l.out.channel, l.regenerated, e.sideStatus(l, l.in), e.sideStatus(l, l.out)
 	for _, hop := range e.recordedRoute(l).Hops {
-		c, ok := e.cfg.Grid.Channel(hop.Label)
+		b, ok := e.cfg.Grid.Block(hop.Label)
 		if !ok {
-			c = noChannel
+			b.First = noChannel
 		}
-		s.Route = append(s.Route, RecordedHop{hop.Link, c, hop.Regenerated})
+		s.Route = append(s.Route, RecordedHop{hop.Link, b.First, hop.Regenerated})
 	}
 	if l.origin != nil {
 		for _, f := range l.faults {

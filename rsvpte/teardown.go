@@ -42,7 +42,7 @@ func (e *Engine) expirePath(now time.Time, l *lsp) {
 func (e *Engine) sendPathTear(now time.Time, l *lsp, forward []wire.Object) {
 	if l.out.link != 0 {
 		objects := append([]wire.Object{l.path.session, e.downstreamHop(l)}, forward...)
-		e.send(now, l.out.remote.Router, wire.PathTear{Body: body(append(objects, l.path.sender, l.path.tspec))})
+		e.send(now, l.out.remote.Router, wire.PathTear{Body: body(append(objects, l.path.sender, l.tspec()))})
 	}
 }
 

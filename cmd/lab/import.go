@@ -23,7 +23,7 @@ func importCommand() *cobra.Command {
 		Example: "  lab import Geant2012.gml > geant.yaml\n  lab import nsfnet --channels 40 > mine.yaml\n  lab import mine.yaml -o json",
 		Args:    cobra.ExactArgs(1), ValidArgsFunction: completeFile,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			file, err := read(cmd, args[0])
+			file, err := load(cmd, args[0])
 			if err != nil {
 				return err
 			}

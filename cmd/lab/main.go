@@ -35,20 +35,8 @@ func root() *cobra.Command {
 	return cmd
 }
 
-// load reads a lab file that is to be run.
+// load reads a lab file, and says what had to be assumed.
 func load(cmd *cobra.Command, pathOrName string) (*labfile.Lab, error) {
-	file, err := read(cmd, pathOrName)
-	if err != nil {
-		return nil, err
-	}
-	if err := file.Runnable(); err != nil {
-		return nil, cli.BadInputf("%s: %w", pathOrName, err)
-	}
-	return file, nil
-}
-
-// read reads a lab file, and says what had to be assumed.
-func read(cmd *cobra.Command, pathOrName string) (*labfile.Lab, error) {
 	file, err := labfile.Load(pathOrName)
 	if err != nil {
 		return nil, cli.BadInput(err)

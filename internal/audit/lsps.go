@@ -117,7 +117,7 @@ func (c *checker) leave(n *node, t trace, in gmpls.End, hop nodeapi.Hop, next gm
 	joins, _ := t.joins(n)
 	var slot gmpls.Slot
 	if !t.fibre {
-		slot = n.Status.Grid.Slot(hop.Channel)
+		slot = n.Status.Grid.BlockSlot(hop.Block())
 	}
 	for _, p := range link.Ports {
 		out := gmpls.End{Port: p.Port, Slot: slot}

@@ -113,7 +113,6 @@ func (c *checker) router(r Router) {
 	}
 	c.check(yamlfile.At("router_id"), "router_id", CheckRouterID(r.RouterID))
 	c.check(yamlfile.At("grid"), "grid", r.Grid.Resolve().Validate())
-	c.check(yamlfile.At("grid"), "grid", r.Grid.Runnable())
 	for i, control := range r.Control {
 		at := yamlfile.At("control").Index(i)
 		c.wire(at, control.Wire)

@@ -190,7 +190,9 @@ func (o OCC) validate(c *checker) {
 		has := func(id gmpls.InterfaceID) bool {
 			return slices.ContainsFunc(o.Fibres, func(f Fibre) bool { return f.ID == id })
 		}
-		if r.In == r.Out || !has(r.In) || !has(r.Out) {
+		if o.Grid.Flexible {
+			c.failf(yamlfile.At("ring"), "a unidirectional ring needs a fixed grid")
+		} else if r.In == r.Out || !has(r.In) || !has(r.Out) {
 			c.failf(yamlfile.At("ring"), "a ring's in and out are the ids of two of the node's fibres")
 		}
 	}

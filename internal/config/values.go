@@ -26,14 +26,6 @@ type Grid struct {
 // defaultSlots is the size of a flexible grid that gives none: the same 4 THz.
 const defaultSlots = 320
 
-// Runnable says why daemons cannot run on the grid, if they cannot.
-func (g Grid) Runnable() error {
-	if g.Flexible {
-		return errors.New(`the protocols carry fixed grids only, so a flexible grid is for "lab simulate"; take out "flexible: true" to run it`)
-	}
-	return nil
-}
-
 // DefaultChannels is the size of a grid that gives none.
 const DefaultChannels = 40
 

@@ -118,14 +118,5 @@ func (l *Lab) Settled() yamlfile.Map[Node] {
 
 const firstRouterID gmpls.RouterID = 10<<24 | 255<<16 | 1
 
-// Runnable says why the lab's daemons cannot be started, if they cannot.
-func (l *Lab) Runnable() error {
-	err := l.Grid.Runnable()
-	for _, n := range l.Settled() {
-		err = cmp.Or(err, n.Value.Grid.Runnable())
-	}
-	return err
-}
-
 // YAML returns the lab as a file.
 func (l *Lab) YAML() []byte { return yamlfile.Encode(*l) }

@@ -16,6 +16,9 @@ func (c *checker) checkRing() {
 	if c.Ring == "" || len(c.faults) > 0 {
 		return
 	}
+	if c.Grid.Flexible {
+		c.failf(yamlfile.At("ring"), "a unidirectional ring needs a fixed grid")
+	}
 	next := map[string]string{}
 	for _, l := range c.Links {
 		next[l.Ends[0]] = l.Ends[1]

@@ -170,6 +170,12 @@ func (n *Node) checkRequest(r nodeapi.Request) *nodeapi.Error {
 		return refusal(nodeapi.BadRequest, "a route can be asked to pass %d nodes and to avoid %d", route.MaxThrough, maxAvoid)
 	case slices.Contains(r.Avoid, r.To) || slices.Contains(r.Avoid, n.cfg.RouterID):
 		return refusal(nodeapi.BadRequest, "a route cannot avoid one of its own ends")
+	case r.Channel != nil && n.grid.Flexible:
+		return refusal(nodeapi.BadRequest, "a flexible grid has no channels to ask for: give a bandwidth")
+	case !(r.Bandwidth >= 0):
+		return refusal(nodeapi.BadRequest, "a bandwidth cannot be negative")
+	case r.Bandwidth > config.ChannelRate && !n.grid.Flexible:
+		return refusal(nodeapi.BadRequest, "a channel of a fixed grid carries %g Gbit/s, which is less than %g", config.ChannelRate/gmpls.Gbps, r.Bandwidth/gmpls.Gbps)
 	case r.Fibre && (r.Channel != nil || r.Protect == nodeapi.Shared):
 		return refusal(nodeapi.BadRequest, "an LSP of whole fibres has no channel, and so no shared backup either")
 	case n.ring != nil && (r.Unidirectional || r.Fibre || r.Protect.Recovers()):

@@ -66,6 +66,9 @@ func (n *Node) question(c *call) route.Request {
 		r = c.move.request(r)
 	}
 	q := r.Question(n.cfg.RouterID, n.grid)
+	if r.Fibre || !n.grid.Flexible { // every channel carries it
+		q.Bandwidth = 0
+	}
 	q.Forbidden = q.Forbidden.Union(s.refused)
 	q.Avoid, q.AvoidLinks = slices.Concat(q.Avoid, s.blocked.Nodes), slices.Clip(s.blocked.Links)
 	if s.role == protecting && r.Protect.Planned() {
@@ -146,7 +149,7 @@ func (n *Node) leaveToEachNode(now time.Time, c *call) {
 	if c.ComputedBy, c.ComputeMs = byEachNode, 0; s.role == replacing {
 		n.clearForMove(now, c)
 	}
-	n.signal(now, c, s.role, &leg{part: c.part(s.role, false)}, rsvpte.Request{Loose: &rsvpte.Loose{
+	n.signal(now, c, s.role, &leg{part: c.part(s.role, false)}, rsvpte.Request{Width: n.cfg.RWA.Spectrum.Widest(q.Bandwidth), Loose: &rsvpte.Loose{
 		Through: q.Through, Exclusions: rsvpte.Exclusions{Nodes: q.Avoid, Links: q.AvoidLinks}, Forbidden: q.Forbidden,
 	}})
 }

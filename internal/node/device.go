@@ -64,13 +64,16 @@ func (n *Node) SetLight(now time.Time, l dataplane.Light) {
 	}
 	if n.rsvp.SetLight(now, l.End, l.Lit); l.End.Whole() {
 		n.lmp.SetLight(now, l.End.Port, l.Lit)
-	} else if c, ok := n.grid.ChannelAt(l.End.Slot.Centre); ok {
+	} else if c, ok := n.grid.FirstOf(l.End.Slot); ok {
 		n.lmp.SetChannelLight(now, l.End.Port, c, l.Lit)
 	}
 }
 
 func (n *Node) feedDark(port gmpls.InterfaceID, c gmpls.Channel) bool {
 	in, fed := n.device.feeds[gmpls.End{Port: port, Slot: n.grid.Slot(c)}]
+	for width := 2; !fed && n.grid.Flexible && n.grid.Has(c+gmpls.Channel(width-1)); width++ {
+		in, fed = n.device.feeds[gmpls.End{Port: port, Slot: n.grid.BlockSlot(gmpls.Block{First: c, Width: width})}]
+	}
 	return !fed || n.device.dark[in] || n.device.dark[gmpls.End{Port: in.Port}]
 }
 
@@ -127,7 +130,7 @@ func (n *Node) setAllocated(now time.Time, x gmpls.CrossConnect, connected bool)
 		used := connected
 		for c := range n.ledger.Booked(port, rsvpte.Both).All() {
 			// The ledger holds a channel until its cross-connects are confirmed gone.
-			if centre := n.grid.Slot(c).Centre; centre != x.In.Slot.Centre && centre != x.Out.Slot.Centre && (!x.In.Whole() || !x.Out.Whole()) {
+			if slot := n.grid.Slot(c); !slot.Overlaps(x.In.Slot) && !slot.Overlaps(x.Out.Slot) && (!x.In.Whole() || !x.Out.Whole()) {
 				used = true
 				break
 			}

@@ -15,11 +15,14 @@ import (
 // it counts as free what the call may pre-empt, the weakest first.
 func (n *Node) computeHere(now time.Time, c *call) {
 	q := n.question(c)
-	q.Method, q.MinOSNR = q.Method.Or(n.cfg.RWA.Method), n.cfg.RWA.MinOSNR
+	q.Method, q.MinOSNR, q.Spectrum = q.Method.Or(n.cfg.RWA.Method), n.cfg.RWA.MinOSNR, n.cfg.RWA.Spectrum
 	setup, _ := c.Request.Priorities()
 	var first error
 	for priority := gmpls.Priorities - 1; priority >= int(setup); priority-- {
-		found, err := n.find(c, n.seenBy(c, uint8(priority)), q)
+		found, err := n.find(c, n.seenBy(c, uint8(priority), true), q)
+		if err == nil && n.grid.Flexible && c.straddles(nodeapi.HopsOf(n.grid, found[0])) {
+			found, err = n.find(c, n.seenBy(c, uint8(priority), false), q)
+		}
 		if err == nil {
 			c.search.preempting = first != nil
 			n.routed(now, c, byHeadEnd, found...)
@@ -30,15 +33,28 @@ func (n *Node) computeHere(now time.Time, c *call) {
 	n.blocked(now, c, first)
 }
 
-// seenBy returns the TED with those channels free that a call could have at a priority.
-func (n *Node) seenBy(c *call, priority uint8) *ted.Graph {
+// straddles reports whether a route would have a part of a block that the call
+// has. Two legs can share a block only whole.
+func (c *call) straddles(hops []nodeapi.Hop) bool {
+	return slices.ContainsFunc(c.legs[:], func(l *leg) bool {
+		return l != nil && slices.ContainsFunc(l.route, func(old nodeapi.Hop) bool {
+			return slices.ContainsFunc(hops, func(h nodeapi.Hop) bool {
+				return h.Link == old.Link && h.Block() != old.Block() && !h.Block().Channels().Intersect(old.Block().Channels()).IsEmpty()
+			})
+		})
+	})
+}
+
+// seenBy returns the TED with those channels free that a call could have at a
+// priority, with or without its own.
+func (n *Node) seenBy(c *call, priority uint8, own bool) *ted.Graph {
 	if c.lsps == 0 && priority == gmpls.Priorities-1 && !c.Request.Fibre {
 		return n.TED()
 	}
 	g := n.TED().Edit()
 	for _, l := range c.legs {
 		// Legs share channels, unless both are to carry light at once.
-		if l != nil && !l.part.Secondary && (c.search.role == replacing || !c.Request.Protect.Planned()) {
+		if own && l != nil && !l.part.Secondary && (c.search.role == replacing || !c.Request.Protect.Planned()) {
 			g.Release(nodeapi.RouteOf(n.grid, l.route, c.Request.To), c.Request.Unidirectional)
 		}
 	}

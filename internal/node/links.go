@@ -24,10 +24,18 @@ type link struct {
 	upSince time.Time
 }
 
+// lmpGrid is the grid as LMP compares it with a neighbour's. A wavelength has one
+// word there, so a flexible grid's slices go as fixed channels of 12.5 GHz.
+func (n *Node) lmpGrid() gmpls.Grid {
+	grid := n.grid
+	grid.Flexible = false
+	return grid
+}
+
 func (n *Node) addFibre(now time.Time, f config.Fibre) error {
 	port := lmp.Port{ID: f.ID, Link: f.Link(), Dark: true, Fibre: f.Fibre()}
 	if f.ControlChannel != nil {
-		port.ControlWavelength = n.grid.Label(*f.ControlChannel)
+		port.ControlWavelength = n.lmpGrid().Label(*f.ControlChannel)
 	}
 	if f.Expect != nil {
 		port.Expect = gmpls.LinkID{Router: f.Expect.RouterID, Interface: f.Expect.Port}

@@ -117,7 +117,7 @@ func (n *Node) startEngines(now time.Time, cfg Config) (err error) {
 		mode = lmp.Strict
 	}
 	n.lmp, err = lmp.New(lmp.Config{
-		Router: cfg.RouterID, Grid: n.grid, Mode: mode, Peers: cfg.LMP.Peers, Rand: cfg.Rand, FeedDark: n.feedDark,
+		Router: cfg.RouterID, Grid: n.lmpGrid(), Mode: mode, Peers: cfg.LMP.Peers, Rand: cfg.Rand, FeedDark: n.feedDark,
 		Timers: lmp.Timers{Hello: time.Duration(cfg.LMP.Hello), HelloDead: time.Duration(cfg.LMP.Dead)},
 	})
 	return err

@@ -27,13 +27,14 @@ func (n *Node) routed(now time.Time, c *call, by string, found ...gmpls.Route) {
 	for i, route := range found {
 		r := s.role + role(i)
 		l := &leg{route: nodeapi.HopsOf(n.grid, route), part: c.part(r, r == protecting && c.Request.Protect == nodeapi.Shared && !s.urgent)}
+		width := l.route[0].Width
 		if l.part.Secondary && c.Request.Channel == nil && !slices.ContainsFunc(route.Hops, func(h gmpls.Hop) bool { return h.Regenerated }) {
 			route = unlabelled(route) // only its nodes know which channels it can share
 		}
 		if n.ring != nil {
 			l.back = n.wayBack(route)
 		}
-		if !n.signal(now, c, r, l, rsvpte.Request{Route: route}) {
+		if !n.signal(now, c, r, l, rsvpte.Request{Route: route, Width: width}) {
 			return
 		}
 	}
@@ -156,11 +157,16 @@ func (n *Node) crankBack(c *call, l *leg, f rsvpte.Failure) bool {
 	switch {
 	case f.Cause == rsvpte.Preempted:
 	case f.Cause == rsvpte.ChannelTaken && len(l.route) > 0 && !l.part.Secondary && !c.Request.Fibre:
-		s.refused = s.refused.Union(channelsAt(l.route, f.Node))
+		taken := channelsAt(l.route, f.Node)
 		// What the first link lacks may still serve beyond a regenerator.
 		if at == 0 && !s.preempting && !slices.ContainsFunc(l.route, func(h nodeapi.Hop) bool { return h.Regenerated }) {
-			s.refused = s.refused.Union(n.grid.All().Minus(n.ledger.Free(l.route[0].Link.Interface)))
+			busy := n.grid.All().Minus(n.ledger.Free(l.route[0].Link.Interface))
+			if !busy.Intersect(taken).IsEmpty() {
+				taken = busy
+			}
+			taken = taken.Union(busy)
 		}
+		s.refused = s.refused.Union(taken)
 	case f.Cause == rsvpte.ChannelTaken && f.Problem == lostRace && len(l.route) == 0:
 	case (f.Cause == rsvpte.DeviceFailed || f.Cause == rsvpte.NoRegenerator) && inTransit:
 		s.blocked.Nodes = append(s.blocked.Nodes, f.Node)
@@ -186,9 +192,9 @@ func (n *Node) crankBack(c *call, l *leg, f rsvpte.Failure) bool {
 func channelsAt(hops []nodeapi.Hop, node gmpls.RouterID) gmpls.ChannelSet {
 	i := slices.IndexFunc(hops, func(h nodeapi.Hop) bool { return h.Link.Router == node })
 	if i < 0 {
-		return gmpls.Channels(hops[len(hops)-1].Channel)
+		return hops[len(hops)-1].Block().Channels()
 	}
-	return gmpls.Channels(hops[max(i-1, 0)].Channel, hops[i].Channel)
+	return hops[max(i-1, 0)].Block().Channels().Union(hops[i].Block().Channels())
 }
 
 func (n *Node) explain(f rsvpte.Failure) *nodeapi.Error {

@@ -18,6 +18,8 @@ type Request struct {
 	Avoid          []gmpls.RouterID  `json:"avoid,omitempty"`
 	Channel        *gmpls.Channel    `json:"channel,omitempty"`
 	Method         route.Method      `json:"method,omitzero"`
+	// Bandwidth sets the width on a flexible grid.
+	Bandwidth gmpls.Bandwidth `json:"bandwidth_bps,omitempty"`
 	Service
 	// Row is set by the head end's SNMP agent alone, and changes nothing of the lightpath.
 	Row *Row `json:"snmp_row,omitempty"`
@@ -33,7 +35,7 @@ type Row struct {
 
 // Question returns the request as one for a route, from a head end on a grid.
 func (r Request) Question(from gmpls.RouterID, grid gmpls.Grid) route.Request {
-	q := route.Request{From: from, To: r.To, Unidirectional: r.Unidirectional, Through: r.Through, Avoid: r.Avoid, Method: r.Method}
+	q := route.Request{From: from, To: r.To, Unidirectional: r.Unidirectional, Through: r.Through, Avoid: r.Avoid, Method: r.Method, Bandwidth: r.Bandwidth}
 	if r.Channel != nil {
 		q.Forbidden = grid.All().Without(*r.Channel)
 	}
@@ -105,16 +107,25 @@ type LSP struct {
 type Hop struct {
 	Link    gmpls.LinkID  `json:"link"`
 	Channel gmpls.Channel `json:"channel"`
+	// Width counts the slices from that one up, on a flexible grid only.
+	Width int `json:"width,omitempty"`
 	// Regenerated says that the upstream node regenerates the signal.
 	Regenerated bool `json:"regenerated,omitempty"`
 }
+
+// Block returns the channels that the hop takes.
+func (h Hop) Block() gmpls.Block { return gmpls.Block{First: h.Channel, Width: max(h.Width, 1)} }
 
 // HopsOf returns a route's hops, with channels in place of labels.
 func HopsOf(grid gmpls.Grid, r gmpls.Route) []Hop {
 	hops := make([]Hop, len(r.Hops))
 	for i, h := range r.Hops {
 		hops[i].Link, hops[i].Regenerated = h.Link, h.Regenerated
-		hops[i].Channel, _ = grid.Channel(h.Label)
+		if b, ok := grid.Block(h.Label); ok {
+			if hops[i].Channel = b.First; grid.Flexible {
+				hops[i].Width = b.Width
+			}
+		}
 	}
 	return hops
 }
@@ -123,7 +134,7 @@ func HopsOf(grid gmpls.Grid, r gmpls.Route) []Hop {
 func RouteOf(grid gmpls.Grid, hops []Hop, to gmpls.RouterID) gmpls.Route {
 	r := gmpls.Route{To: to}
 	for _, h := range hops {
-		r.Hops = append(r.Hops, gmpls.Hop{Link: h.Link, Label: grid.Label(h.Channel), Regenerated: h.Regenerated})
+		r.Hops = append(r.Hops, gmpls.Hop{Link: h.Link, Label: grid.BlockLabel(h.Block()), Regenerated: h.Regenerated})
 	}
 	return r
 }

@@ -113,7 +113,7 @@ func (s *Server) tryHold(now time.Time, questions []*translate.Question, paths [
 
 // complete fills in what the PCE's own policy says.
 func (s *Server) complete(q *translate.Question) {
-	q.Method, q.MinOSNR = q.Method.Or(s.cfg.Method), s.cfg.MinOSNR
+	q.Method, q.MinOSNR, q.Spectrum = q.Method.Or(s.cfg.Method), s.cfg.MinOSNR, s.cfg.Spectrum
 }
 
 // unheld returns the TED without what is held.
@@ -186,8 +186,9 @@ func (x hold) fits(g *ted.Graph) bool {
 		if !known || g.Arcs[i].Reverse == ted.None {
 			return true
 		}
-		c, _ := g.Grid.Channel(hop.Label)
-		return !g.Links[i].Free.Has(c) || !x.oneWay && !g.Links[g.Arcs[i].Reverse].Free.Has(c) ||
+		b, _ := g.Grid.Block(hop.Label)
+		lacks := func(l ted.LinkIndex) bool { return !b.Channels().Minus(g.Links[l].Free).IsEmpty() }
+		return lacks(i) || !x.oneWay && lacks(g.Arcs[i].Reverse) ||
 			hop.Regenerated && g.Nodes[g.Arcs[i].From].Regenerators.Free == 0
 	})
 }
@@ -199,8 +200,8 @@ func (x hold) shownIn(g *ted.Graph) bool {
 		if !known {
 			return false
 		}
-		c, _ := g.Grid.Channel(hop.Label)
-		back := g.Arcs[i].Reverse
-		return g.Links[i].Free.Has(c) || !x.oneWay && back != ted.None && g.Links[back].Free.Has(c)
+		b, _ := g.Grid.Block(hop.Label)
+		has := func(l ted.LinkIndex) bool { return l != ted.None && !b.Channels().Intersect(g.Links[l].Free).IsEmpty() }
+		return has(i) || !x.oneWay && has(g.Arcs[i].Reverse)
 	})
 }

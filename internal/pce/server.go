@@ -42,8 +42,9 @@ type Config struct {
 	TED func() *ted.Graph
 	Log *zap.Logger
 	// Method is for what a request leaves open, and MinOSNR for all requests.
-	Method  route.Method
-	MinOSNR gmpls.Decibels
+	Method   route.Method
+	MinOSNR  gmpls.Decibels
+	Spectrum *route.Spectrum
 	// PreReservation is how long a channel is held for a head end. Zero holds none.
 	PreReservation time.Duration
 	// Session has the timers. The server sets the rest.

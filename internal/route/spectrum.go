@@ -71,6 +71,23 @@ func (s *Spectrum) modulations() []Modulation {
 	return s.Modulations
 }
 
+func (s *Spectrum) width(b gmpls.Bandwidth, m Modulation) int {
+	const rounding = 1e-9
+	slots := math.Ceil(float64(b/gmpls.Gbps)/(m.Efficiency*gmpls.SliceWidth.GHz()) - rounding)
+	return int(min(max(slots, 1), gmpls.MaxChannels+1)) + s.guard()
+}
+
+// Widest returns the slots that a bandwidth needs on a route of unknown length.
+func (s *Spectrum) Widest(b gmpls.Bandwidth) (width int) {
+	if b == 0 {
+		return 1
+	}
+	for _, m := range s.modulations() {
+		width = max(width, s.width(b, m))
+	}
+	return width
+}
+
 // format is a width that a request can have, with the longest stretch that it serves.
 type format struct {
 	width int
@@ -85,10 +102,8 @@ func (f *Finder) size() {
 	if f.formats = f.formats[:0]; !f.g.Grid.Flexible || r.Width > 0 || r.Bandwidth == 0 {
 		f.formats = append(f.formats, format{max(r.Width, 1), anyLength})
 	} else {
-		const rounding = 1e-9
 		for _, m := range r.Spectrum.modulations() {
-			slots := math.Ceil(float64(r.Bandwidth/gmpls.Gbps)/(m.Efficiency*gmpls.SliceWidth.GHz()) - rounding)
-			f.formats = append(f.formats, format{int(min(max(slots, 1), gmpls.MaxChannels+1)) + r.Spectrum.guard(), cmp.Or(m.ReachKm, anyLength)})
+			f.formats = append(f.formats, format{r.Spectrum.width(r.Bandwidth, m), cmp.Or(m.ReachKm, anyLength)})
 		}
 		slices.SortFunc(f.formats, func(a, b format) int { return cmp.Or(a.width-b.width, cmp.Compare(b.reach, a.reach)) })
 		useful := f.formats[:1]

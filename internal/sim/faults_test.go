@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/internal/config"
 	"github.com/lightloom/lightloom/internal/labfile"
 	"github.com/lightloom/lightloom/internal/node"
 	"github.com/lightloom/lightloom/internal/nodeapi"
@@ -96,6 +97,9 @@ hosts: {a1: {at: A}, a2: {at: A}, b: {at: B}, c1: {at: C}, c2: {at: C}, d: {at: 
 	if seed%3 == 0 && err == nil {
 		lab.Control = labfile.InFibre
 	}
+	if seed%5 == 0 && err == nil {
+		lab.Grid = config.Grid{Flexible: true, Channels: new(9)}
+	}
 	lab.RSVP.Plain = seed%7 == 0
 	if seed%4 == 0 && err == nil { // every transit node has to regenerate
 		lab.RWA.MinOSNR, lab.Defaults.Regenerators = 28, new(1)
@@ -163,8 +167,12 @@ func abuse(t *testing.T, s *sim.Sim, seed uint64) map[string]*plan.Node {
 		default:
 			heads[name], asked[[2]*plan.Host{from, to}], asked[[2]*plan.Host{to, from}] = from.Node, true, true
 			service := nodeapi.Service{Protect: nodeapi.Protections()[r.IntN(4)], SetupPriority: new(uint8(5 + r.IntN(3))), Fibre: r.IntN(12) == 0}
+			var bandwidth gmpls.Bandwidth
+			if p.Grid.Flexible {
+				bandwidth = gmpls.Bandwidth(r.IntN(4)) * 50 * gmpls.Gbps
+			}
 			service.Revert = service.Protect.Recovers() && r.IntN(2) == 0
-			s.Create(from.Node, nodeapi.Request{Name: name, To: to.Node.Config.RouterID, FromPort: from.Port, ToPort: to.Port, Service: service}, func(node.Reply) {})
+			s.Create(from.Node, nodeapi.Request{Name: name, To: to.Node.Config.RouterID, FromPort: from.Port, ToPort: to.Port, Service: service, Bandwidth: bandwidth}, func(node.Reply) {})
 		}
 		if err != nil {
 			t.Fatal(err)
@@ -187,7 +195,7 @@ func noChannelTwice(t *testing.T, s *sim.Sim) {
 			for _, b := range lsps {
 				for _, x := range a.CrossConnects {
 					clash := func(y gmpls.CrossConnect) bool {
-						return x.Out.Port == y.Out.Port && (x.Out == y.Out || x.Out.Whole() || y.Out.Whole())
+						return x.Out.Port == y.Out.Port && (x.Out.Slot.Overlaps(y.Out.Slot) || x.Out.Whole() || y.Out.Whole())
 					}
 					if (a.Head != b.Head || a.Tunnel != b.Tunnel) && slices.ContainsFunc(b.Joins, clash) {
 						t.Fatalf("at %s, %s has booked %s for both %s and %s", s.Elapsed(), n.Name, x.Out, a.Name, b.Name)

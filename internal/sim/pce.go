@@ -60,7 +60,7 @@ func (p *pce) ask(c *controller, q node.Query) {
 		paths, err := make([]route.Path, 1), errNoPCE
 		if p.router != nil {
 			rwa := p.sim.plan.PCE.Config.RWA
-			q.Request.Method, q.Request.MinOSNR = q.Request.Method.Or(rwa.Method), rwa.MinOSNR
+			q.Request.Method, q.Request.MinOSNR, q.Request.Spectrum = q.Request.Method.Or(rwa.Method), rwa.MinOSNR, rwa.Spectrum
 			if g := p.router.TED.Snapshot(); q.Diverse == (route.Diversity{}) {
 				paths[0], err = p.finder.Find(g, q.Request)
 			} else {

@@ -91,6 +91,7 @@ type options struct {
 	through, avoid                        []string
 	channel                               int
 	oneWay, control, kill, uni, impatient bool
+	gigabits                              float64
 	service                               nodeapi.Service
 }
 
@@ -111,6 +112,7 @@ func (s *scenario) command(words []string) error {
 	flags.StringVar((*string)(&o.service.Protect), "protect", "", "")
 	flags.Uint32Var((*uint32)(&o.service.WaitToRestoreMs), "wait-ms", 0, "")
 	flags.Uint32Var((*uint32)(&o.service.HoldOffMs), "hold-off-ms", 0, "")
+	flags.Float64Var(&o.gigabits, "gigabits", 0, "")
 	o.service.SetupPriority = flags.Uint8("priority", 7, "")
 	if err := flags.Parse(words[1:]); err != nil {
 		return err
@@ -237,7 +239,7 @@ func (s *scenario) look() bool {
 }
 
 func (s *scenario) constraints(o options) nodeapi.Request {
-	r := nodeapi.Request{Unidirectional: o.uni, Service: o.service}
+	r := nodeapi.Request{Unidirectional: o.uni, Service: o.service, Bandwidth: gmpls.Bandwidth(o.gigabits) * gmpls.Gbps}
 	for _, n := range o.through {
 		r.Through = append(r.Through, s.Plan().Node(n).Config.RouterID)
 	}
@@ -331,6 +333,9 @@ func (s *scenario) expectLSP(name string, want []string) (err error) {
 		var route, channels, regenerators []string
 		for _, h := range l.Route {
 			route, channels = append(route, s.name(h.Link.Router)), append(channels, fmt.Sprint(h.Channel))
+			if h.Width > 0 {
+				channels[len(channels)-1] += fmt.Sprint("+", h.Width)
+			}
 			if h.Regenerated {
 				regenerators = append(regenerators, s.name(h.Link.Router))
 			}

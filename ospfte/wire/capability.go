@@ -16,6 +16,8 @@ type Capability struct {
 	// (RFC 7688, section 3.1).
 	Available, SharedBackup []PriorityLabels
 	Unknown                 []TLV
+	// Frequencies and Unknown are those of Flexi-Grid-LSC.
+	Frequencies []Frequencies
 	// Specific is the specific information of any other switching type.
 	Specific []byte
 }
@@ -50,6 +52,8 @@ func (c *Capability) parse(b []byte) error {
 	switch b = b[36:]; {
 	case c.Switching == gmpls.SwitchingWSON:
 		return eachTLV(b, c.parseLabels)
+	case c.Switching == gmpls.SwitchingFlexible:
+		return eachTLV(b, c.parseFrequencies)
 	case c.isPacket() && len(b) >= 6:
 		c.MinLSP, c.MTU = bandwidth(b), be.Uint16(b[4:])
 	case c.Switching == gmpls.SwitchingTDM && len(b) >= 5:
@@ -84,6 +88,11 @@ func (c *Capability) appendTo(b []byte) []byte {
 	switch {
 	case c.Switching == gmpls.SwitchingWSON:
 		return AppendTLVs(appendLabels(appendLabels(b, scsiAvailable, c.Available), scsiSharedBackup, c.SharedBackup), c.Unknown...)
+	case c.Switching == gmpls.SwitchingFlexible:
+		for _, f := range c.Frequencies {
+			b = f.appendTo(b)
+		}
+		return AppendTLVs(b, c.Unknown...)
 	case c.isPacket():
 		return append(be.AppendUint16(appendBandwidths(b, c.MinLSP), c.MTU), 0, 0)
 	case c.Switching == gmpls.SwitchingTDM:

@@ -93,7 +93,7 @@ const (
 	ExclusiveRange
 )
 
-// LabelSet is one Label_Set object of one-word generalized labels (RFC 3473,
+// LabelSet is one Label_Set object of one-word or flexi-grid labels (RFC 3473,
 // section 2.6). All such objects of a Path define its label set together.
 type LabelSet struct {
 	Action SetAction
@@ -106,9 +106,16 @@ func (o LabelSet) valid() bool {
 
 func readLabelSet(r *reader) LabelSet {
 	word := r.uint32()
-	o := LabelSet{Action: SetAction(word >> 24), Labels: make([]gmpls.Label, len(r.String)/4)}
-	for i := range o.Labels {
-		o.Labels[i] = gmpls.WordLabel(r.uint32())
+	o := LabelSet{Action: SetAction(word >> 24), Labels: make([]gmpls.Label, 0, len(r.String)/4)}
+	for len(r.String) >= 4 {
+		// Nothing but a label's own first word says that it has a second.
+		const flexible = 0x6a >> 1
+		size := 4
+		if len(r.String) >= 8 && r.String[0]>>1 == flexible {
+			size = 8
+		}
+		label := reader{String: r.bytes(size)}
+		o.Labels = append(o.Labels, label.label())
 	}
 	r.require(word&0xff == generalized && o.valid())
 	return o
@@ -122,8 +129,8 @@ func (o LabelSet) appendTo(b []byte) ([]byte, error) {
 	}
 	b = append(b, byte(o.Action), 0, 0, generalized)
 	for _, l := range o.Labels {
-		if l.Len() != 4 {
-			return nil, fmt.Errorf("the labels of a set have 4 bytes, not %d", l.Len())
+		if l.Len() != 4 && l.Len() != 8 {
+			return nil, fmt.Errorf("the labels of a set have 4 or 8 bytes, not %d", l.Len())
 		}
 		b = l.Append(b)
 	}

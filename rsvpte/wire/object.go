@@ -129,6 +129,10 @@ func decode(k kind, r *reader) Object {
 		if t, ok := readTokenBucket(r, serviceGeneral); ok {
 			return SenderTSpec(t)
 		}
+	case kind{ClassSenderTSpec, sson}:
+		return readSlotTSpec(r)
+	case kind{ClassFlowSpec, sson}:
+		return SlotFlowSpec(readSlotTSpec(r))
 	case kind{ClassFilterSpec, 1}:
 		return IPFilterSpec(readIPSender(r))
 	case kind{ClassFilterSpec, 7}:

@@ -78,3 +78,23 @@ func (FlowSpec) header() (Class, CType) { return ClassFlowSpec, 2 }
 func (o FlowSpec) appendTo(b []byte) ([]byte, error) {
 	return appendTokenBucket(b, TokenBucket(o), serviceControlledLoad), nil
 }
+
+// SlotTSpec is the SSON SENDER_TSPEC: a slot's width, in 12.5 GHz (RFC 7792, section 4.1).
+type SlotTSpec struct{ Width uint16 }
+
+// SlotFlowSpec is the SSON FLOWSPEC.
+type SlotFlowSpec SlotTSpec
+
+const sson = 8
+
+func readSlotTSpec(r *reader) SlotTSpec {
+	o := SlotTSpec{uint16(r.uint32() >> 16)}
+	r.require(o.Width > 0)
+	return o
+}
+
+func (SlotTSpec) header() (Class, CType)    { return ClassSenderTSpec, sson }
+func (SlotFlowSpec) header() (Class, CType) { return ClassFlowSpec, sson }
+
+func (o SlotTSpec) appendTo(b []byte) ([]byte, error)    { return append(append16(b, o.Width), 0, 0), nil }
+func (o SlotFlowSpec) appendTo(b []byte) ([]byte, error) { return SlotTSpec(o).appendTo(b) }

@@ -39,7 +39,7 @@ func Run(ctx context.Context, cfg config.PCE, log *zap.Logger) error {
 	}
 	defer source.Close()
 	settings.TED, settings.Log = source.Snapshot, log.Named("pcep")
-	settings.Method, settings.MinOSNR, settings.PreReservation = rwa.Method, rwa.MinOSNR, rwa.Hold()
+	settings.Method, settings.MinOSNR, settings.Spectrum, settings.PreReservation = rwa.Method, rwa.MinOSNR, rwa.Spectrum, rwa.Hold()
 	server, err := pce.New(settings)
 	if err != nil {
 		return cli.BadInput(err)
