@@ -11,6 +11,7 @@ import (
 	"github.com/lightloom/lightloom/internal/cli"
 	"github.com/lightloom/lightloom/internal/lab"
 	"github.com/lightloom/lightloom/internal/labfile"
+	"github.com/lightloom/lightloom/internal/nms/ticket"
 )
 
 func init() { commands = append(commands, upCommand) }
@@ -78,6 +79,7 @@ func up(cmd *cobra.Command, file *labfile.Lab, o lab.Options) (*lab.Lab, error) 
 type started struct {
 	Name     string  `json:"name"`
 	URL      string  `json:"url"`
+	Link     string  `json:"link"`
 	Nodes    int     `json:"nodes"`
 	Links    int     `json:"links"`
 	Hosts    int     `json:"hosts"`
@@ -87,7 +89,11 @@ type started struct {
 }
 
 func startedOf(l *lab.Lab, file *labfile.Lab, began time.Time) started {
-	return started{l.Name, l.URL, len(file.Nodes), len(file.Links), len(file.Hosts), l.Rootless, l.Dir, float64(time.Since(began).Microseconds()) / 1000}
+	link := l.URL
+	if token, err := l.Token(); err == nil { // or else the page asks for it
+		link = ticket.Link(l.URL, token, ticket.Full, time.Now().Add(ticket.Life))
+	}
+	return started{l.Name, l.URL, link, len(file.Nodes), len(file.Links), len(file.Hosts), l.Rootless, l.Dir, float64(time.Since(began).Microseconds()) / 1000}
 }
 
 func printStarted(w io.Writer, s started) {
@@ -95,6 +101,6 @@ func printStarted(w io.Writer, s started) {
 	if s.Rootless {
 		mode = ", without root"
 	}
-	fmt.Fprintf(w, "Lab %s is up after %.2f s%s: %s, %s, %s. NMS: %s\n",
-		s.Name, s.UpMs/1000, mode, count(s.Nodes, "node"), count(s.Links, "link"), count(s.Hosts, "host"), s.URL)
+	fmt.Fprintf(w, "Lab %s is up after %.2f s%s: %s, %s, %s. NMS: %s\nOpen the map: %s\n",
+		s.Name, s.UpMs/1000, mode, count(s.Nodes, "node"), count(s.Links, "link"), count(s.Hosts, "host"), s.URL, s.Link)
 }

@@ -3,6 +3,8 @@ package jsonhttp
 import (
 	"bytes"
 	"context"
+	"crypto/tls"
+	"crypto/x509"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -59,28 +61,47 @@ func Delete[T any](ctx context.Context, c *Client, path string) (T, error) {
 	return call[T](ctx, c, http.MethodDelete, path, nil)
 }
 
-func call[T any](ctx context.Context, c *Client, method, path string, body []byte) (v T, err error) {
+// Trust has the client check a server's certificate against these authorities alone.
+func (c *Client) Trust(authorities *x509.CertPool) {
+	c.http.Transport.(*http.Transport).TLSClientConfig = &tls.Config{MinVersion: tls.VersionTLS12, RootCAs: authorities}
+}
+
+// Open is Get for an answer that is not one JSON document. The caller closes it.
+func (c *Client) Open(ctx context.Context, path string) (io.ReadCloser, error) {
+	return c.send(ctx, http.MethodGet, path, nil)
+}
+
+func (c *Client) send(ctx context.Context, method, path string, body []byte) (io.ReadCloser, error) {
 	request, err := http.NewRequestWithContext(ctx, method, c.base+path, bytes.NewReader(body))
 	if err != nil {
-		return v, &nodeapi.Error{Cause: nodeapi.BadRequest, Message: err.Error()}
+		return nil, &nodeapi.Error{Cause: nodeapi.BadRequest, Message: err.Error()}
 	}
 	request.Header.Set("Authorization", "Bearer "+c.token)
 	request.Header.Set("Content-Type", "application/json")
 	request.Header["Idempotency-Key"] = nil // lets net/http try again when a kept connection turns out to be dead
 	response, err := c.http.Do(request)
-	if err == nil {
-		defer response.Body.Close()
-		body, err = io.ReadAll(io.LimitReader(response.Body, maxAnswer))
-	}
 	if err != nil {
-		return v, c.unreachable(err)
+		return nil, c.unreachable(err)
 	}
-	if response.StatusCode/100 != 2 {
-		refusal := &nodeapi.Error{}
-		if json.Unmarshal(body, refusal) != nil || refusal.Message == "" {
-			refusal = &nodeapi.Error{Cause: nodeapi.Refused, Message: fmt.Sprintf("%s%s answers %s", c.base, path, response.Status)}
-		}
-		return v, refusal
+	if response.StatusCode/100 == 2 {
+		return response.Body, nil
+	}
+	defer response.Body.Close()
+	refusal := &nodeapi.Error{}
+	if text, _ := io.ReadAll(io.LimitReader(response.Body, maxAnswer)); json.Unmarshal(text, refusal) != nil || refusal.Message == "" {
+		refusal = &nodeapi.Error{Cause: nodeapi.Refused, Message: fmt.Sprintf("%s%s answers %s", c.base, path, response.Status)}
+	}
+	return nil, refusal
+}
+
+func call[T any](ctx context.Context, c *Client, method, path string, body []byte) (v T, err error) {
+	answer, err := c.send(ctx, method, path, body)
+	if err != nil {
+		return v, err
+	}
+	defer answer.Close()
+	if body, err = io.ReadAll(io.LimitReader(answer, maxAnswer)); err != nil {
+		return v, c.unreachable(err)
 	}
 	if err := json.Unmarshal(body, &v); err != nil {
 		return v, &nodeapi.Error{Cause: nodeapi.Refused, Message: fmt.Sprintf("%s%s does not answer as expected: %v", c.base, path, err)}

@@ -24,14 +24,36 @@ func NewServer(h http.Handler) *http.Server {
 // Guard lets a request through only with the token, or to the open path.
 func Guard(token, open string, next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		scheme, given, _ := strings.Cut(r.Header.Get("Authorization"), " ")
-		if r.URL.Path != open && (token == "" || !strings.EqualFold(scheme, "Bearer") || subtle.ConstantTimeCompare([]byte(given), []byte(token)) != 1) {
-			w.Header().Set("WWW-Authenticate", "Bearer")
-			fail(w, &nodeapi.Error{Cause: nodeapi.Unauthorised, Message: "this needs the right token, as \"Authorization: Bearer TOKEN\""})
+		if r.URL.Path != open && !Same(Bearer(r), token) {
+			Challenge(w)
 			return
 		}
 		next.ServeHTTP(w, r)
 	})
+}
+
+// Bearer returns a request's token, if it has one.
+func Bearer(r *http.Request) string {
+	if scheme, given, _ := strings.Cut(r.Header.Get("Authorization"), " "); strings.EqualFold(scheme, "Bearer") {
+		return given
+	}
+	return ""
+}
+
+// Same compares secrets in constant time. An empty one is the same as none.
+func Same(given, secret string) bool {
+	return secret != "" && subtle.ConstantTimeCompare([]byte(given), []byte(secret)) == 1
+}
+
+// Challenge answers a request that lacks the right token.
+func Challenge(w http.ResponseWriter) {
+	w.Header().Set("WWW-Authenticate", "Bearer")
+	fail(w, &nodeapi.Error{Cause: nodeapi.Unauthorised, Message: "this needs the right token, as \"Authorization: Bearer TOKEN\""})
+}
+
+// Forbid answers a request that no token would help, or not the one that it has.
+func Forbid(w http.ResponseWriter, why string) {
+	reply(w, http.StatusForbidden, &nodeapi.Error{Cause: nodeapi.Unauthorised, Message: why})
 }
 
 // Handler answers with what answer returns. An error that is no

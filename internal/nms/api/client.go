@@ -3,7 +3,13 @@
 package api
 
 import (
+	"bufio"
+	"bytes"
 	"context"
+	"crypto/x509"
+	"encoding/json"
+	"fmt"
+	"io"
 	"net/url"
 	"strings"
 
@@ -27,6 +33,13 @@ const (
 	XCPath         = Prefix + "/xc"
 	AlarmsPath     = Prefix + "/alarms"
 	AuditPath      = Prefix + "/audit"
+	LadderPath     = Prefix + "/ladder"
+	EventsPath     = Prefix + "/events"
+	StreamPath     = Prefix + "/stream"
+	CSVPath        = Prefix + "/csv"
+	SessionPath    = Prefix + "/session"
+	CutPath        = Prefix + "/lab/cut"
+	MendPath       = Prefix + "/lab/mend"
 )
 
 // Client calls an NMS. Its errors are *nodeapi.Error.
@@ -36,6 +49,9 @@ type Client struct{ http *jsonhttp.Client }
 func NewClient(server, token string) *Client {
 	return &Client{jsonhttp.NewClient(strings.TrimRight(server, "/"), token)}
 }
+
+// Trust has the client check a server's certificate against these authorities alone.
+func (c *Client) Trust(authorities *x509.CertPool) { c.http.Trust(authorities) }
 
 // Close closes the connections that are idle.
 func (c *Client) Close() { c.http.Close() }
@@ -136,4 +152,48 @@ func (c *Client) Alarms(ctx context.Context) ([]Alarm, error) {
 // Audit compares LSPs, TEDs and devices. Differences are no error.
 func (c *Client) Audit(ctx context.Context) (Audit, error) {
 	return jsonhttp.Get[Audit](ctx, c.http, AuditPath)
+}
+
+// Ladder returns the messages that a lightpath has caused.
+func (c *Client) Ladder(ctx context.Context, name string) (Ladder, error) {
+	return jsonhttp.Get[Ladder](ctx, c.http, named(LadderPath, name))
+}
+
+// Session says what the client's token allows.
+func (c *Client) Session(ctx context.Context) (Session, error) {
+	return jsonhttp.Get[Session](ctx, c.http, SessionPath)
+}
+
+// Events returns the last events of the log, or with no limit all, oldest first.
+func (c *Client) Events(ctx context.Context, limit int) ([]Event, error) {
+	return jsonhttp.Get[[]Event](ctx, c.http, fmt.Sprint(EventsPath, "?limit=", limit))
+}
+
+// CSV copies a table.
+func (c *Client) CSV(ctx context.Context, table string, to io.Writer) error {
+	body, err := c.http.Open(ctx, named(CSVPath, table))
+	if err != nil {
+		return err
+	}
+	defer body.Close()
+	_, err = io.Copy(to, body)
+	return err
+}
+
+// Watch hands on each event after a given one, until the stream breaks or take fails.
+func (c *Client) Watch(ctx context.Context, after EventID, take func(Event) error) error {
+	body, err := c.http.Open(ctx, fmt.Sprint(StreamPath, "?after=", after))
+	if err != nil {
+		return err
+	}
+	defer body.Close()
+	for lines := bufio.NewScanner(body); lines.Scan(); {
+		var e Event
+		if data, ok := bytes.CutPrefix(lines.Bytes(), []byte("data: ")); ok && json.Unmarshal(data, &e) == nil {
+			if err := take(e); err != nil {
+				return err
+			}
+		}
+	}
+	return &nodeapi.Error{Cause: nodeapi.Unreachable, Message: "the NMS has ended the stream"}
 }

@@ -2,6 +2,7 @@ package api
 
 import (
 	"encoding/json"
+	"slices"
 	"time"
 
 	"github.com/lightloom/lightloom/gmpls"
@@ -49,6 +50,11 @@ type Update struct {
 	Links  Patch `json:"links"`
 	LSPs   Patch `json:"lsps"`
 	Alarms Patch `json:"alarms"`
+}
+
+// IsEmpty reports whether nothing has changed.
+func (u Update) IsEmpty() bool {
+	return !slices.ContainsFunc([]Patch{u.Nodes, u.Links, u.LSPs, u.Alarms}, func(p Patch) bool { return len(p.Put)+len(p.Drop) > 0 })
 }
 
 // Session says what the caller may do.

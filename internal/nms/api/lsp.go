@@ -47,10 +47,12 @@ type LSPRequest struct {
 
 // Lightpath is a route, with a channel for each of its links.
 type Lightpath struct {
-	Route          []string        `json:"route"`
-	Channels       []gmpls.Channel `json:"channels"`
-	FrequenciesTHz []float64       `json:"frequencies_thz"`
-	Regenerators   []string        `json:"regenerators" doc:"The nodes that regenerate the signal, in order"`
+	Route          []string            `json:"route"`
+	Channels       []gmpls.Channel     `json:"channels"`
+	FrequenciesTHz []float64           `json:"frequencies_thz"`
+	Interfaces     []gmpls.InterfaceID `json:"interfaces" doc:"Each link's interface at the node that it leaves, which tells parallel links apart"`
+	Width          int                 `json:"width" doc:"How many adjacent channels it takes, from those given upwards"`
+	Regenerators   []string            `json:"regenerators" doc:"The nodes that regenerate the signal, in order"`
 }
 
 // Computed is a lightpath that could be set up.

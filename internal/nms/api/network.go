@@ -1,6 +1,13 @@
 package api
 
 import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/lightloom/lightloom/dataplane"
 	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/internal/audit"
 	"github.com/lightloom/lightloom/internal/nodeapi"
@@ -35,6 +42,25 @@ type Node struct {
 	Lon          *float64         `json:"lon,omitempty"`
 }
 
+// NodeDetail is a node with all that it and its device report.
+type NodeDetail struct {
+	Node
+	Neighbours    []Neighbour    `json:"neighbors"`
+	Ports         []Port         `json:"ports"`
+	CrossConnects []CrossConnect `json:"cross_connects"`
+}
+
+// Port is one of a device's.
+type Port struct {
+	Port      gmpls.InterfaceID `json:"port"`
+	Kind      string            `json:"kind"`
+	Interface string            `json:"interface,omitempty"`
+	Faces     string            `json:"faces,omitempty" doc:"The node or host that it leads to"`
+	Lit       bool              `json:"lit"`
+	Received  dataplane.Traffic `json:"received"`
+	Sent      dataplane.Traffic `json:"sent"`
+}
+
 // LinkUnknown is the state of a link of which neither end answers.
 const LinkUnknown nodeapi.LinkState = "unknown"
 
@@ -42,6 +68,7 @@ const LinkUnknown nodeapi.LinkState = "unknown"
 type Link struct {
 	Ends       [2]string            `json:"ends" doc:"The second is empty until LMP has found it"`
 	Interfaces [2]gmpls.InterfaceID `json:"interfaces"`
+	Ports      []gmpls.InterfaceID  `json:"ports" doc:"Those of the first end: only a bundle has several"`
 	State      nodeapi.LinkState    `json:"state" enum:"up,degraded,down,unknown"`
 	Reason     string               `json:"reason,omitempty"`
 	Km         float64              `json:"km"`
@@ -104,6 +131,19 @@ type Alarm struct {
 	Ports     []gmpls.InterfaceID `json:"ports" doc:"One for each end, or none"`
 	Direction Direction           `json:"direction,omitempty" enum:"both,one-way" doc:"One way is from the first end to the second"`
 	Detail    string              `json:"detail"`
+	Since     time.Time           `json:"since,omitzero" doc:"When it was logged as raised"`
+}
+
+// Subject names the alarm, in the same way whichever end has raised it.
+func (a Alarm) Subject() string {
+	ends := slices.Clone(a.Ends)
+	for i := range ends {
+		if ends[i] = cmp.Or(ends[i], "?"); i < len(a.Ports) && a.Ports[i] != 0 {
+			ends[i] += fmt.Sprint(":", a.Ports[i])
+		}
+	}
+	slices.Sort(ends)
+	return string(a.Kind) + " " + strings.Join(ends, " - ")
 }
 
 // Audit is the result of an audit, with the size of what was compared.

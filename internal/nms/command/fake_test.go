@@ -16,9 +16,11 @@ import (
 
 	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/internal/audit"
+	"github.com/lightloom/lightloom/internal/changes"
 	"github.com/lightloom/lightloom/internal/cli"
 	"github.com/lightloom/lightloom/internal/config"
 	"github.com/lightloom/lightloom/internal/jsonhttp"
+	"github.com/lightloom/lightloom/internal/nms/events"
 	"github.com/lightloom/lightloom/internal/nms/network"
 	"github.com/lightloom/lightloom/internal/nms/server"
 	"github.com/lightloom/lightloom/internal/nodeapi"
@@ -29,8 +31,8 @@ import (
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
 const (
-	token   = "secret"
-	a, b, c = 0, 1, 2
+	token, readToken = "secret", "look"
+	a, b, c          = 0, 1, 2
 )
 
 var grid = gmpls.CentredGrid(0, 8)
@@ -45,7 +47,8 @@ type fakeNode struct {
 	alarms       []nodeapi.Alarm
 	dead, frozen bool
 	refusal      error
-	requests     int
+	requests     int // other than for changes
+	feed         changes.Feed
 	moved        nodeapi.Reroute
 	// settle is the request on which it becomes synchronised and clears its device.
 	settle int
@@ -55,7 +58,8 @@ type fakeNode struct {
 // one's port 2, and hosts h1 and h2 are at A and C.
 type ring struct {
 	testing.TB
-	url string
+	url     string
+	network *network.Network
 
 	mu      sync.Mutex
 	nodes   [3]fakeNode
@@ -90,10 +94,12 @@ func newRing(t testing.TB, before ...func(*ring)) *ring {
 	for _, change := range before {
 		change(r)
 	}
-	n := network.Open(cfg, token, r, zap.NewNop())
+	record, _ := events.Open("", zap.NewNop())
+	n := network.Open(cfg, token, r, record, zap.NewNop())
+	r.network = n
 	t.Cleanup(n.Close)
 	n.CachedNodes()
-	s := httptest.NewServer(server.Handler(n, token))
+	s := httptest.NewServer(server.Handler(n, server.Settings{Token: token, ReadToken: readToken, Hosts: []string{"nms.test"}}))
 	t.Cleanup(s.Close)
 	r.url = s.URL
 	t.Setenv("LIGHTLOOM_SERVER", s.URL)
@@ -107,6 +113,12 @@ func (r *ring) with(change func()) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	change()
+}
+
+// report changes the nodes, and returns when the NMS knows.
+func (r *ring) report(change func()) {
+	r.with(change)
+	r.network.Refresh(r.Context())
 }
 
 func (r *ring) ComputeSet(ctx context.Context, g gmpls.Grid, requests []route.Request, d route.Diversity) ([]route.Path, error) {
@@ -141,8 +153,7 @@ func (r *ring) serve(n *fakeNode) http.Handler {
 	mux := http.NewServeMux()
 	for path, h := range map[string]http.Handler{
 		nodeapi.StatusPath: show(&n.Status), nodeapi.LSPsPath: show(&n.LSPs), nodeapi.LinksPath: show(&n.Links),
-		nodeapi.XCPath: show(&n.CrossConnects), nodeapi.TEDPath: show(&n.TED), nodeapi.AlarmsPath: show(&n.alarms),
-		nodeapi.NeighboursPath: jsonhttp.Handler(n.neighbours),
+		nodeapi.XCPath: show(&n.CrossConnects), nodeapi.TEDPath: show(&n.TED),
 	} {
 		mux.Handle("GET "+path, h)
 	}
@@ -150,10 +161,19 @@ func (r *ring) serve(n *fakeNode) http.Handler {
 	mux.Handle("POST "+nodeapi.ReroutePath, jsonhttp.Handler(n.reroute))
 	mux.Handle("POST "+nodeapi.SwitchPath, jsonhttp.Handler(n.switchOver))
 	mux.Handle("DELETE "+nodeapi.LSPsPath, jsonhttp.Handler(n.delete))
+	follow := n.feed.Handler(func(context.Context) (s changes.State, _ error) {
+		r.with(func() {
+			text, _ := json.Marshal(changes.State{Status: n.Status, Links: n.Links, Neighbours: n.neighbours(), Alarms: n.alarms, Heads: n.LSPs})
+			_ = json.Unmarshal(text, &s) // a copy that no test changes
+		})
+		s.Heads = slices.DeleteFunc(s.Heads, func(l nodeapi.LSP) bool { return l.Role != nodeapi.Head })
+		return s, nil
+	})
 	return http.HandlerFunc(func(w http.ResponseWriter, request *http.Request) {
 		var dead, frozen bool
+		follows := request.URL.Path == nodeapi.ChangesPath
 		r.with(func() {
-			if dead, frozen = n.dead, n.frozen; !dead && !frozen {
+			if dead, frozen = n.dead, n.frozen; !dead && !frozen && !follows {
 				if n.requests++; n.requests == n.settle && n.settle > 0 {
 					n.Status.Synchronised, n.CrossConnects = true, nil
 				}
@@ -166,14 +186,19 @@ func (r *ring) serve(n *fakeNode) http.Handler {
 		if dead {
 			panic(http.ErrAbortHandler)
 		}
+		if follows && !frozen {
+			follow.ServeHTTP(w, request)
+		} else if request.Method != http.MethodGet {
+			n.feed.Changed()
+		}
 	})
 }
 
-func (n *fakeNode) neighbours(*http.Request) (found []nodeapi.Neighbour, _ error) {
+func (n *fakeNode) neighbours() (found []nodeapi.Neighbour) {
 	for _, l := range n.Links {
 		found = append(found, nodeapi.Neighbour{RouterID: l.Remote.Router, LMP: "Up", OSPF: "Full", Ports: l.Ports})
 	}
-	return found, nil
+	return found
 }
 
 func (n *fakeNode) find(name string) int {

@@ -15,11 +15,10 @@ import (
 
 func lspCommand(t *target) *cobra.Command {
 	cmd := &cobra.Command{Use: "lsp", Short: "Create, list, show, reroute, switch and delete lightpaths"}
-	list := listing(t, "list", "List the lightpaths, as their head ends report them", (*api.Client).LSPs, printLSPs)
-	list.Example = "  nms lsp list -o json"
+	list := listing(t, "lsps", "List the lightpaths, as their head ends report them", (*api.Client).LSPs, printLSPs)
+	list.Use, list.Example = "list", "  nms lsp list -o csv"
 	cmd.AddCommand(createCommand(t), list, rerouteCommand(t), switchCommand(t), withdrawCommand(t),
-		byName(t, "show", "Show one lightpath", (*api.Client).LSP, printLSP),
-		deleteCommand(t))
+		showLSPCommand(t), deleteCommand(t))
 	return cmd
 }
 
@@ -103,11 +102,11 @@ func oneName(_ *cobra.Command, args []string) error {
 	return config.CheckName(args[0])
 }
 
-func byName(t *target, verb, short string, call func(*api.Client, context.Context, string) (api.LSP, error), forPeople func(io.Writer, api.LSP)) *cobra.Command {
+func byName[T any](t *target, verb, short string, call func(*api.Client, context.Context, string) (T, error), forPeople func(io.Writer, T)) *cobra.Command {
 	return &cobra.Command{
 		Use: verb + " NAME", Short: short, Example: "  nms lsp " + verb + " first", Args: oneName, ValidArgsFunction: completeLSPs(t),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			_, err := ask(cmd, t, func(c *api.Client, ctx context.Context) (api.LSP, error) { return call(c, ctx, args[0]) }, forPeople)
+			_, err := ask(cmd, t, func(c *api.Client, ctx context.Context) (T, error) { return call(c, ctx, args[0]) }, forPeople)
 			return err
 		},
 	}

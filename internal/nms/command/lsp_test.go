@@ -33,14 +33,21 @@ func TestCreateTalksToTheHeadEndAlone(t *testing.T) {
 		equal(t, []int{1, 0, 0}, []int{r.nodes[a].requests, r.nodes[b].requests, r.nodes[c].requests})
 		equal(t, &nodeapi.Request{
 			Name: "x", To: end(c, 0).Router, FromPort: 8, ToPort: 9, Unidirectional: true, Through: []gmpls.RouterID{end(b, 0).Router}, Channel: new(gmpls.Channel(0)),
+			Service: nodeapi.Service{Protect: nodeapi.Unprotected},
 		}, r.nodes[a].LSPs[0].Request)
 	})
 	r.expect(0, create)
 	equal(t, []api.LSP{{
 		Name: "x", State: nodeapi.Up, From: "h1", To: "h2", Unidirectional: true, ComputedBy: "pce", ComputeMs: 0.25, SetupMs: 0.5,
 		Protect: nodeapi.Unprotected, Service: api.Service{SetupPriority: new(uint8(7)), HoldingPriority: new(uint8(7)), Switching: api.Lambda}, Legs: []api.Leg{},
-		Lightpath: api.Lightpath{Route: []string{"A", "B", "C"}, Channels: []gmpls.Channel{1, 1}, FrequenciesTHz: []float64{193.4, 193.4}, Regenerators: []string{}},
+		Lightpath: api.Lightpath{Route: []string{"A", "B", "C"}, Channels: []gmpls.Channel{1, 1}, FrequenciesTHz: []float64{193.4, 193.4}, Regenerators: []string{}, Interfaces: []gmpls.InterfaceID{1, 1}, Width: 1},
 	}}, result[[]api.LSP](r, "lsp list"))
+}
+
+func TestProtectionIsLeftToTheHeadEndUnlessGiven(t *testing.T) {
+	r := newRing(t)
+	r.expect(0, "lsp create x --from A --to C")
+	r.with(func() { equal(t, "", r.nodes[a].LSPs[0].Request.Protect) })
 }
 
 func TestAnyPrintableName(t *testing.T) {

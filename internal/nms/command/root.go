@@ -5,6 +5,7 @@ package command
 import (
 	"cmp"
 	"context"
+	"crypto/x509"
 	"io"
 	"net/url"
 	"os"
@@ -36,8 +37,9 @@ func Root() *cobra.Command {
 	flags.StringVar(&t.lab, "lab", "", "the running lab to manage (default: LIGHTLOOM_LAB, or the only one)")
 	flags.StringVar(&t.server, "server", "", "the `URL` of any other NMS (default: LIGHTLOOM_SERVER)")
 	flags.StringVar(&t.tokenFile, "token-file", "", "the `file` that holds that NMS's token (default: the token in LIGHTLOOM_TOKEN, or else LIGHTLOOM_TOKEN_FILE)")
+	flags.StringVar(&t.ca, "ca", "", "the PEM `file` of the authorities that sign an https server's certificate (default: LIGHTLOOM_CA, or the system's)")
 	_ = root.RegisterFlagCompletionFunc("lab", completeLabs) // fails only for a flag that does not exist
-	root.AddCommand(serveCommand(), cli.CheckCommand[config.NMS]("nms"), runCommand(t))
+	root.AddCommand(serveCommand(), cli.CheckCommand[config.NMS]("nms"), runCommand(t), watchCommand(t), linkCommand(t))
 	root.AddCommand(clientCommands(t)...)
 	return root
 }
@@ -49,11 +51,11 @@ func clientCommands(t *target) []*cobra.Command {
 
 // target is the NMS that the user means.
 type target struct {
-	lab, server, tokenFile string
+	lab, server, tokenFile, ca string
 
 	client *api.Client
-	// tokenless says that no token was found, which only the health route forgives.
-	tokenless bool
+	// url and token are the client's. Only the health route forgives an empty token.
+	url, token string
 }
 
 // connect finds the NMS: flags count before the environment. A lab's token is
@@ -64,9 +66,19 @@ func (t *target) connect(needToken bool) (*api.Client, error) {
 		if err != nil {
 			return nil, cli.BadInput(err)
 		}
-		t.client, t.tokenless = api.NewClient(server, token), token == ""
+		client := api.NewClient(server, token)
+		if path := cmp.Or(t.ca, os.Getenv("LIGHTLOOM_CA")); path != "" {
+			authorities := x509.NewCertPool()
+			if pem, err := os.ReadFile(path); err != nil {
+				return nil, cli.BadInput(err)
+			} else if !authorities.AppendCertsFromPEM(pem) {
+				return nil, cli.BadInputf("%s has no certificate in PEM", path)
+			}
+			client.Trust(authorities)
+		}
+		t.client, t.url, t.token = client, server, token
 	}
-	if needToken && t.tokenless {
+	if needToken && t.token == "" {
 		return nil, cli.BadInputf("the NMS needs its token: give --token-file, or set LIGHTLOOM_TOKEN")
 	}
 	return t.client, nil

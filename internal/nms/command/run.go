@@ -25,15 +25,20 @@ type step struct {
 
 func runCommand(t *target) *cobra.Command {
 	return &cobra.Command{
-		Use:   "run FILE",
-		Short: "Run commands from a file, one a line",
-		Long: `Run commands from a file, one a line, or from standard input if FILE is "-".
+		Use:   "run [FILE]",
+		Short: "Run commands from a file or the keyboard, one a line",
+		Long: `Run commands from a file, one a line, or from standard input if FILE is "-" or not given.
 Words are quoted as in a shell, and # starts a comment. Nothing is run unless every
-line is a command, and the first command that fails ends the run with its exit code.`,
+line is a command, and the first command that fails ends the run with its exit code.
+At a terminal each line is run as it is typed, and one that fails ends nothing.`,
 		Example: "  nms run lightpaths.txt\n  echo 'lsp create a --from A --to C' | nms run -",
-		Args:    cobra.ExactArgs(1),
+		Args:    cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			file, err := readScript(args[0], cmd.InOrStdin())
+			path := append(args, "-")[0]
+			if keys, typed := keyboard(cmd); typed && path == "-" {
+				return converse(cmd, t, keys)
+			}
+			file, err := readScript(path, cmd.InOrStdin())
 			if err != nil {
 				return cli.BadInput(err)
 			}
@@ -85,11 +90,16 @@ func parseScript(file textfile.File) ([]step, error) {
 	return steps, nil
 }
 
-// parseLine returns a command of its own for a line, so that no flag outlives it.
-func parseLine(t *target, words []string) (*cobra.Command, error) {
+func scriptRoot(t *target) *cobra.Command {
 	root := &cobra.Command{Use: "nms"}
 	root.PersistentFlags().StringP("output", "o", "table", "")
 	root.AddCommand(clientCommands(t)...)
+	return root
+}
+
+// parseLine returns a command of its own for a line, so that no flag outlives it.
+func parseLine(t *target, words []string) (*cobra.Command, error) {
+	root := scriptRoot(t)
 	if words[0] == root.Name() {
 		words = words[1:]
 	}
@@ -124,7 +134,7 @@ func (s *step) run(parent *cobra.Command, t *target) error {
 	cmd.SetOut(parent.OutOrStdout())
 	if cli.WantsJSON(parent) {
 		cmd.SetOut(&result)
-		_ = cmd.Flag("output").Value.Set("json") // a string takes any value
+		_ = cmd.Flag("output").Value.Set("json") // every command has that format
 	}
 	if err = cmd.RunE(cmd, cmd.Flags().Args()); err == nil && cmd.PostRun != nil {
 		cmd.PostRun(cmd, nil)

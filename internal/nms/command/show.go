@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -21,8 +22,9 @@ func showCommand(t *target) *cobra.Command {
 	neighbours.Aliases = []string{"neighbours"}
 	nodes := listing(t, "nodes", "Show the nodes and their hosts", (*api.Client).Nodes, printNodes)
 	alarms := listing(t, "alarms", "Show the faults that stand", (*api.Client).Alarms, printAlarms)
-	nodes.PostRun, alarms.PostRun = nil, nil // these name unreachable nodes themselves
-	cmd.AddCommand(nodes, neighbours, alarms,
+	events := listing(t, "events", "Show the event log", func(c *api.Client, ctx context.Context) ([]api.Event, error) { return c.Events(ctx, 0) }, printEvents)
+	nodes.PostRun, alarms.PostRun, events.PostRun = nil, nil, nil // these name unreachable nodes themselves
+	cmd.AddCommand(nodes, neighbours, alarms, events,
 		listing(t, "links", "Show the TE links and their free channels", (*api.Client).Links, printLinks),
 		listing(t, "xc", "Show the cross-connects, read from the devices", (*api.Client).CrossConnects, printCrossConnects))
 	return cmd
@@ -31,10 +33,17 @@ func showCommand(t *target) *cobra.Command {
 // listing returns a command that prints a list, and then warns of the nodes
 // that had no say in it.
 func listing[T any](t *target, use, short string, list func(*api.Client, context.Context) ([]T, error), forPeople func(io.Writer, []T)) *cobra.Command {
-	return &cobra.Command{
+	format := "table"
+	cmd := &cobra.Command{
 		Use: use, Short: short, Example: "  nms show " + use, Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			_, err := ask(cmd, t, list, forPeople)
+		RunE: func(cmd *cobra.Command, _ []string) (err error) {
+			if format != "csv" {
+				_, err = ask(cmd, t, list, forPeople)
+				return err
+			}
+			_, err = ask(cmd, t, func(c *api.Client, ctx context.Context) (struct{}, error) {
+				return struct{}{}, c.CSV(ctx, use, cmd.OutOrStdout())
+			}, func(io.Writer, struct{}) {})
 			return err
 		},
 		PostRun: func(cmd *cobra.Command, _ []string) {
@@ -52,6 +61,8 @@ func listing[T any](t *target, use, short string, list func(*api.Client, context
 			}
 		},
 	}
+	cmd.Flags().VarP(choice[string]{&format, []string{"table", "json", "csv"}}, "output", "o", "the format")
+	return cmd
 }
 
 func table[T any](w io.Writer, what string, header []string, items []T, row func(T) []string) {
@@ -180,7 +191,7 @@ func printCrossConnects(w io.Writer, all []api.CrossConnect) {
 }
 
 func printAlarms(w io.Writer, alarms []api.Alarm) {
-	table(w, "alarms", []string{"ALARM", "WHERE", "DETAIL"}, alarms, func(a api.Alarm) []string {
+	table(w, "alarms", []string{"ALARM", "WHERE", "SINCE", "DETAIL"}, alarms, func(a api.Alarm) []string {
 		ends := append([]string{}, a.Ends...)
 		for i := range min(len(ends), len(a.Ports)) {
 			ends[i] = portOf(ends[i], a.Ports[i])
@@ -189,6 +200,10 @@ func printAlarms(w io.Writer, alarms []api.Alarm) {
 		if a.Direction == api.OneWay {
 			between = " > "
 		}
-		return []string{string(a.Kind), strings.Join(ends, between), a.Detail}
+		since := ""
+		if !a.Since.IsZero() {
+			since = a.Since.Local().Format(time.DateTime)
+		}
+		return []string{string(a.Kind), strings.Join(ends, between), since, a.Detail}
 	})
 }

@@ -13,7 +13,7 @@ func TestShow(t *testing.T) {
 	equal(t, []api.CrossConnect{}, result[[]api.CrossConnect](r, "show xc"))
 	equal(t, []api.Alarm{}, result[[]api.Alarm](r, "show alarms"))
 	equal(t, 6, len(result[[]api.Neighbour](r, "show neighbours")))
-	r.with(func() {
+	r.report(func() {
 		x := []gmpls.CrossConnect{{In: gmpls.End{Port: 8}, Out: gmpls.End{Port: 1, Slot: grid.Slot(0)}}}
 		r.nodes[a].CrossConnects, r.nodes[a].LSPs = x, []nodeapi.LSP{{Name: "x", CrossConnects: x}}
 		r.nodes[a].Links[0].Free, r.nodes[b].Links[1].Free = grid.All().Without(0), grid.All().Without(2)
@@ -50,9 +50,13 @@ func TestOneAlarmPerSpan(t *testing.T) {
 		{fault(atA, atB, true, false), fault(atB, atA, false, true), back},
 		{nil, fault(atB, atA, false, true), back},
 	} {
-		r.with(func() { r.nodes[a].alarms, r.nodes[b].alarms = test.a, test.b })
+		r.report(func() { r.nodes[a].alarms, r.nodes[b].alarms = test.a, test.b })
 		test.want.Kind = nodeapi.SpanFault
-		equal(t, []api.Alarm{test.want}, result[[]api.Alarm](r, "show alarms"))
+		got := result[[]api.Alarm](r, "show alarms")
+		if test.want.Since = got[0].Since; test.want.Since.IsZero() {
+			t.Error("the alarm has no time")
+		}
+		equal(t, []api.Alarm{test.want}, got)
 	}
 	r.expect(0, "show alarms", "B:2 > A:1")
 }
@@ -62,7 +66,7 @@ func TestUnreachableNode(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			r := newRing(t)
 			r.expect(0, "lsp create x --from A --to C")
-			r.with(func() {
+			r.report(func() {
 				fail(&r.nodes[a])
 				r.nodes[b].Links[1].State = nodeapi.LinkDegraded
 				r.nodes[b].alarms = []nodeapi.Alarm{{Kind: nodeapi.ControlLost, Local: end(b, 0), Remote: end(a, 0)}}

@@ -14,8 +14,23 @@ import (
 // Alarms lists one alarm for each unreachable node and for each faulty span.
 // The control channels that an unreachable node has lost are part of its alarm.
 func (n *Network) Alarms(ctx context.Context) []api.Alarm {
-	reports := n.survey(ctx, alarms)
-	d, all := n.directory(), []api.Alarm{}
+	n.catchUp(ctx, false)
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	return n.alarms()
+}
+
+// alarms needs mu held.
+func (n *Network) alarms() []api.Alarm {
+	all := n.names().alarms(n.remembered())
+	for i, a := range all {
+		all[i].Since = n.standing[a.Subject()].since
+	}
+	return all
+}
+
+func (d *directory) alarms(reports []report) []api.Alarm {
+	all := []api.Alarm{}
 	lost, missedBy := map[gmpls.RouterID]bool{}, map[gmpls.RouterID][]string{}
 	for _, r := range reports {
 		lost[r.Status.RouterID] = r.err != nil

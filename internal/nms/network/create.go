@@ -36,15 +36,19 @@ func (n *Network) Create(ctx context.Context, r api.LSPRequest) (api.LSP, error)
 	}
 	head := d.from.member
 	if other := n.claim(r.Name, head); other != nil {
-		n.read(ctx, other, lsps, briefTime) // it may have been deleted at that node
+		_ = n.refresh(ctx, other, briefTime) // it may have been deleted at that node
 		if other = n.claim(r.Name, head); other != nil {
 			return api.LSP{}, refusal(nodeapi.NameTaken, "there is another LSP called %q already, which starts at %s", r.Name, n.nameOf(other))
 		}
 	}
 	defer n.release(r.Name)
 	request := d.request(r.Name, r.PathRequest)
-	request.Service = translate.Spelt(service)
-	switch cmp.Or(r.Over, n.over) {
+	over, again := cmp.Or(r.Over, n.over), n.headOf(r.Name) != nil
+	// "none" overrides the head end's default, and PCEP has no way to say it.
+	if request.Service = translate.Spelt(service); over != api.OverPCEP {
+		request.Protect = r.Protect
+	}
+	switch over {
 	case api.OverPCEP:
 		err = n.order(d.from, translate.Create, request)
 	case api.OverSNMP:
@@ -58,6 +62,11 @@ func (n *Network) Create(ctx context.Context, r api.LSPRequest) (api.LSP, error)
 	}
 	if err != nil {
 		n.log.Info("an LSP is refused", zap.String("lsp", r.Name), zap.Error(err))
+		if n.tally.Blocked(causeOf(err)) {
+			n.Events.Record(api.LSPRefused, r.Name, err.Error())
+		}
+	} else if !again {
+		n.tally.Made(l.ComputeMs, l.SetupMs)
 	}
 	return l, err
 }
@@ -103,13 +112,6 @@ func (n *Network) nameOf(m *member) string {
 	return m.name()
 }
 
-func (n *Network) edit(m *member, change func(heads map[string]nodeapi.LSP)) {
-	n.mu.Lock()
-	defer n.mu.Unlock()
-	m.edits++
-	change(m.heads)
-}
-
 // command has a head end do something. It waits for the outcome even if the
 // caller goes away, since the head end carries on and the cache must follow.
 func (n *Network) command(ctx context.Context, head *member, do func(context.Context) (nodeapi.LSP, error)) (l nodeapi.LSP, err error) {
@@ -120,8 +122,8 @@ func (n *Network) command(ctx context.Context, head *member, do func(context.Con
 	lost := head.lost != nil
 	n.mu.Unlock()
 	if lost {
-		if r := n.read(ctx, head, status, readTime); r.err != nil {
-			return l, unreachable(r.err)
+		if err := n.refresh(ctx, head, readTime); err != nil {
+			return l, unreachable(err)
 		}
 	}
 	limited, cancel := context.WithTimeout(n.life, signalTime)
@@ -129,9 +131,7 @@ func (n *Network) command(ctx context.Context, head *member, do func(context.Con
 	l, err = do(limited)
 	// A node that refuses the NMS's token is no fault of the caller's token.
 	if cause := causeOf(err); err != nil && (cause == nodeapi.Unreachable || cause == nodeapi.Unauthorised || limited.Err() != nil) {
-		n.mu.Lock()
 		n.lose(head, err)
-		n.mu.Unlock()
 		return l, unreachable(err)
 	}
 	return l, err

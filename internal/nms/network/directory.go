@@ -36,8 +36,13 @@ type directory struct {
 func (n *Network) directory() *directory {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	if n.names != nil {
-		return n.names
+	return n.names()
+}
+
+// names is directory for a caller that holds mu.
+func (n *Network) names() *directory {
+	if n.known != nil {
+		return n.known
 	}
 	d := &directory{nodes: map[string][]place{}, hosts: map[string][]place{}, byID: map[gmpls.RouterID]place{}, hostAt: map[gmpls.LinkID]string{}}
 	for _, m := range n.members {
@@ -55,7 +60,7 @@ func (n *Network) directory() *directory {
 			}
 		}
 	}
-	n.names = d
+	n.known = d
 	return d
 }
 
@@ -133,7 +138,7 @@ func (n *Network) resolve(ctx context.Context, r api.PathRequest) (demand, error
 	}
 	d, err := n.directory().resolve(r)
 	if err != nil {
-		n.survey(ctx, status)
+		n.Refresh(ctx)
 		d, err = n.directory().resolve(r)
 	}
 	switch grid := d.from.grid; {
@@ -178,9 +183,9 @@ func (d *directory) routers(words []string) (ids []gmpls.RouterID, err error) {
 // lightpath names the nodes and channels of a route.
 func (d *directory) lightpath(grid gmpls.Grid, hops []nodeapi.Hop, tail gmpls.RouterID) api.Lightpath {
 	l := api.Lightpath{Route: make([]string, 0, len(hops)+1), Channels: make([]gmpls.Channel, len(hops)), FrequenciesTHz: make([]float64, len(hops))}
-	l.Regenerators = []string{}
+	l.Regenerators, l.Interfaces, l.Width = []string{}, make([]gmpls.InterfaceID, len(hops)), 1
 	for i, h := range hops {
-		if h.Regenerated {
+		if l.Interfaces[i] = h.Link.Interface; h.Regenerated {
 			l.Regenerators = append(l.Regenerators, d.name(h.Link.Router))
 		}
 		l.Route, l.Channels[i], l.FrequenciesTHz[i] = append(l.Route, d.name(h.Link.Router)), h.Channel, grid.Slot(h.Channel).Centre.THz()
@@ -196,7 +201,7 @@ func (d *directory) lightpath(grid gmpls.Grid, hops []nodeapi.Hop, tail gmpls.Ro
 func (n *Network) naming(ctx context.Context, hops []nodeapi.Hop) *directory {
 	d := n.directory()
 	if len(d.silent) > 0 && slices.ContainsFunc(hops, func(h nodeapi.Hop) bool { return d.byID[h.Link.Router].member == nil }) {
-		n.survey(ctx, status)
+		n.Refresh(ctx)
 		return n.directory()
 	}
 	return d

@@ -18,9 +18,14 @@ type linkEnd struct {
 
 // Links lists each TE link once, from the end that comes first in the configuration.
 func (n *Network) Links(ctx context.Context) []api.Link {
-	ends := pair(n.survey(ctx, links))
-	d, all, shown := n.directory(), []api.Link{}, map[*linkEnd]bool{}
-	for _, e := range ends {
+	n.catchUp(ctx, false)
+	d, reports := n.recall()
+	return d.links(reports)
+}
+
+func (d *directory) links(reports []report) []api.Link {
+	all, shown := []api.Link{}, map[*linkEnd]bool{}
+	for _, e := range pair(reports) {
 		if !shown[e] {
 			all, shown[e.far] = append(all, d.link(e)), true
 		}
@@ -56,6 +61,10 @@ func (d *directory) link(near *linkEnd) api.Link {
 		Ends: [2]string{near.node.name, d.name(remote.Router)}, Interfaces: [2]gmpls.InterfaceID{near.Local.Interface, remote.Interface},
 		State: api.LinkUnknown, Km: near.Fibre.Km, Metric: near.Metric, SRLGs: append([]gmpls.SRLG{}, near.SRLGs...),
 		Grid: grid, Free: []gmpls.Channel{}, FreeTHz: []float64{},
+	}
+	l.Ports = make([]gmpls.InterfaceID, len(near.Ports))
+	for i, p := range near.Ports {
+		l.Ports[i] = p.Port
 	}
 	free := grid.All()
 	for _, e := range []*linkEnd{near, near.far} {

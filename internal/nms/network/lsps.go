@@ -3,6 +3,7 @@ package network
 import (
 	"cmp"
 	"context"
+	"maps"
 	"net/url"
 	"slices"
 
@@ -15,19 +16,12 @@ import (
 	"github.com/lightloom/lightloom/internal/suggest"
 )
 
-// LSPs lists the LSPs of all head ends, by name.
-func (n *Network) LSPs(ctx context.Context) []api.LSP {
-	reports := n.survey(ctx, lsps)
-	d, all := n.directory(), []api.LSP{}
-	for _, r := range reports {
-		for _, l := range r.LSPs {
-			if l.Role == nodeapi.Head {
-				all = append(all, d.lsp(l, r.err))
-			}
-		}
-	}
-	slices.SortStableFunc(all, func(a, b api.LSP) int { return cmp.Compare(a.Name, b.Name) })
-	return all
+// LSPRows lists the LSPs of all head ends, by name. The caller must not change the list.
+func (n *Network) LSPRows(ctx context.Context) []*Row[api.LSP] {
+	n.catchUp(ctx, false)
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	return n.lspRows()
 }
 
 // LSP returns one LSP as its head end has it now.
@@ -39,14 +33,16 @@ func (n *Network) LSP(ctx context.Context, name string) (api.LSP, error) {
 	return n.directory().lsp(l, r.err), nil
 }
 
-// find asks the head end that the cache names, and failing that every node.
+// find asks the head end that is known to have the name, and failing that every node.
 func (n *Network) find(ctx context.Context, name string) (report, nodeapi.LSP, error) {
 	if head := n.headOf(name); head != nil {
-		if r, l, err := locate([]report{n.read(ctx, head, lsps, briefTime)}, name); err == nil {
+		_ = n.refresh(ctx, head, briefTime) // a failure shows in the report
+		if r, l, err := n.locate([]*member{head}, name); err == nil {
 			return r, l, nil
 		}
 	}
-	return locate(n.survey(ctx, lsps), name)
+	n.Refresh(ctx)
+	return n.locate(n.members, name)
 }
 
 // Delete has its head end remove an LSP, and returns what it was.
@@ -56,7 +52,7 @@ func (n *Network) Delete(ctx context.Context, name string) (api.LSP, error) {
 			return l, err
 		}
 	}
-	r, _, err := locate(n.survey(ctx, lsps), name)
+	r, _, err := n.find(ctx, name)
 	if err != nil {
 		return api.LSP{}, err
 	}
@@ -74,7 +70,7 @@ func (n *Network) deleteAt(ctx context.Context, head *member, name string) (api.
 }
 
 func (n *Network) deleted(head *member, l nodeapi.LSP) api.LSP {
-	n.edit(head, func(heads map[string]nodeapi.LSP) { delete(heads, l.Name) })
+	n.edit(head, l, true)
 	n.log.Info("an LSP is deleted", zap.String("lsp", l.Name))
 	return n.directory().lsp(l, nil)
 }
@@ -91,20 +87,21 @@ func (n *Network) headOf(name string) *member {
 	return nil
 }
 
-// locate finds an LSP at its head end.
-func locate(reports []report, name string) (report, nodeapi.LSP, error) {
+// locate finds an LSP at its head end, in memory.
+func (n *Network) locate(members []*member, name string) (report, nodeapi.LSP, error) {
 	var known, silent []string
-	for _, r := range reports {
-		for _, l := range r.LSPs {
-			if l.Role == nodeapi.Head && l.Name == name {
-				return r, l, nil
-			}
-			known = append(known, l.Name)
+	n.mu.Lock()
+	for _, m := range members {
+		if l := m.lsps[name]; l != nil {
+			defer n.mu.Unlock()
+			return m.remembered(), l.LSP, nil
 		}
-		if r.err != nil {
-			silent = append(silent, r.name)
+		if known = slices.AppendSeq(known, maps.Keys(m.lsps)); m.lost != nil {
+			silent = append(silent, m.name())
 		}
 	}
+	n.mu.Unlock()
+	slices.Sort(known)
 	return report{}, nodeapi.LSP{}, refusal(nodeapi.NotFound, "there is no LSP called %q%s%s", name, suggest.Hint(name, known), unheard(silent))
 }
 

@@ -34,7 +34,12 @@ func (n *Network) Reroute(ctx context.Context, name string, r api.RerouteRequest
 	if err := n.order(d.from, translate.Move, both); err != nil {
 		return api.LSP{}, err
 	}
-	return n.LSP(ctx, name)
+	n.edit(head.member, l, false) // for the route that it has left
+	if head, l, err = n.find(ctx, name); err != nil {
+		return api.LSP{}, err
+	}
+	n.edit(head.member, l, false)
+	return n.directory().lsp(l, head.err), nil
 }
 
 // narrowed returns an LSP's request with the constraints of a move added.
@@ -73,7 +78,7 @@ func change[T nodeapi.Request | nodeapi.Reroute | nodeapi.Switch](ctx context.Co
 	if err != nil {
 		return api.LSP{}, err
 	}
-	n.edit(head, func(heads map[string]nodeapi.LSP) { heads[l.Name] = l })
+	n.edit(head, l, false)
 	n.log.Info("an LSP is "+string(l.State), zap.String("lsp", l.Name), zap.String("after", path))
 	hops := l.Route
 	for _, leg := range l.Legs {

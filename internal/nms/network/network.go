@@ -1,6 +1,6 @@
-// Package network is the NMS's view of a network: it reads the nodes, joins what
-// they report, and hands requests to head ends and the PCE. It stores nothing,
-// and all that it caches it can read again. HTTP routes are left to package server.
+// Package network is the NMS's view of a network: it follows the nodes, joins what
+// they report, and hands requests to head ends and the PCE. All that it holds it
+// can read again, but for its events. HTTP routes are left to package server.
 package network
 
 import (
@@ -12,7 +12,10 @@ import (
 	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/internal/config"
 	"github.com/lightloom/lightloom/internal/jsonhttp"
+	"github.com/lightloom/lightloom/internal/metrics"
 	"github.com/lightloom/lightloom/internal/nms/api"
+	"github.com/lightloom/lightloom/internal/nms/events"
+	"github.com/lightloom/lightloom/internal/nodeapi"
 	"github.com/lightloom/lightloom/internal/pce/translate"
 	"github.com/lightloom/lightloom/internal/route"
 	"github.com/lightloom/lightloom/internal/snmp/manager"
@@ -27,6 +30,10 @@ type PCE interface {
 
 // Network is safe for concurrent use.
 type Network struct {
+	// Events is where it records what happens.
+	Events *events.Log
+
+	tally   metrics.Tally
 	log     *zap.Logger
 	members []*member
 	pce     PCE
@@ -42,28 +49,58 @@ type Network struct {
 	// filled is closed once every node has been tried.
 	filled chan struct{}
 
-	// mu guards what follows and the members' caches. It is never held over I/O.
+	// mu guards what follows and what the members have said. It is never held over I/O.
 	mu     sync.Mutex
-	names  *directory // nil when it has to be built again
 	claims map[string]*claim
+	// known and listed are nil when they have to be built again.
+	known  *directory
+	listed []*Row[api.LSP]
+	// more, unless nil, is closed on the next change.
+	more     chan struct{}
+	standing map[string]raised
+	// surveyed says that every node has been tried, and starting that some may be yet to start.
+	surveyed, starting bool
 }
 
-// Open starts to read the nodes of a configuration, which need not be running
+// Open starts to follow the nodes of a configuration, which need not be running
 // yet. The token opens their APIs. The PCE may be nil.
-func Open(cfg config.NMS, token string, pce PCE, log *zap.Logger) *Network {
-	n := &Network{log: log, pce: pce, over: api.Over(cfg.Over), filled: make(chan struct{}), claims: map[string]*claim{}}
+func Open(cfg config.NMS, token string, pce PCE, record *events.Log, log *zap.Logger) *Network {
+	n := &Network{
+		Events: record, log: log, pce: pce, over: api.Over(cfg.Over), filled: make(chan struct{}),
+		claims: map[string]*claim{}, standing: map[string]raised{}, starting: true,
+	}
 	n.life, n.stop = context.WithCancel(context.Background())
 	for _, node := range cfg.Nodes {
-		n.members = append(n.members, &member{NMSNode: node, client: jsonhttp.NewClient("http://"+node.Address, token)})
+		n.members = append(n.members, &member{
+			NMSNode: node, client: jsonhttp.NewClient("http://"+node.Address, token), interrupt: func() {},
+			lsps: map[string]*held{}, heads: map[string]nodeapi.LSP{}, edited: map[string]uint64{},
+		})
 	}
 	if cfg.PCEAPI != "" {
 		n.pceAPI = jsonhttp.NewClient("http://"+cfg.PCEAPI, token)
 	}
-	n.background.Go(func() {
-		defer close(n.filled)
-		n.survey(n.life, status|lsps)
-	})
+	n.recallAlarms()
+	n.background.Go(n.start)
 	return n
+}
+
+func (n *Network) start() {
+	judge := func(starting bool) {
+		n.mu.Lock()
+		defer n.mu.Unlock()
+		n.surveyed, n.starting = n.life.Err() == nil, starting
+		n.judgeAlarms()
+		n.changed()
+	}
+	n.Refresh(n.life)
+	judge(true)
+	close(n.filled)
+	for _, m := range n.members {
+		n.background.Go(func() { n.follow(m) })
+	}
+	if wait(n.life, startTime) {
+		judge(false)
+	}
 }
 
 // Close stops all work.

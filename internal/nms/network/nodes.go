@@ -4,28 +4,29 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/lightloom/lightloom/dataplane"
 	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/internal/nms/api"
 	"github.com/lightloom/lightloom/internal/nodeapi"
 )
 
-// Nodes asks all nodes how they are.
+// Nodes lists the nodes.
 func (n *Network) Nodes(ctx context.Context) []api.Node {
-	nodes := []api.Node{}
-	for _, r := range n.survey(ctx, status) {
-		nodes = append(nodes, r.node())
-	}
-	return nodes
+	n.catchUp(ctx, true)
+	return n.CachedNodes()
 }
 
-// CachedNodes returns the nodes as they were last seen, and asks none.
+// CachedNodes is Nodes without asking any.
 func (n *Network) CachedNodes() []api.Node {
 	<-n.filled
-	n.mu.Lock()
-	defer n.mu.Unlock()
-	nodes := []api.Node{}
-	for _, m := range n.members {
-		nodes = append(nodes, m.lastKnown(m.lost, status).node())
+	_, reports := n.recall()
+	return nodesOf(reports)
+}
+
+func nodesOf(reports []report) []api.Node {
+	nodes := make([]api.Node, len(reports))
+	for i, r := range reports {
+		nodes[i] = r.node()
 	}
 	return nodes
 }
@@ -45,21 +46,53 @@ func (r report) node() api.Node {
 
 // Neighbours lists what LMP and OSPF have found, at each node that answers.
 func (n *Network) Neighbours(ctx context.Context) []api.Neighbour {
-	reports := n.survey(ctx, neighbours)
-	d, all := n.directory(), []api.Neighbour{}
+	n.catchUp(ctx, false)
+	d, reports := n.recall()
+	all := []api.Neighbour{}
 	for _, r := range reports {
-		for _, found := range r.neighbours {
-			shown := api.Neighbour{
-				Node: r.name, Neighbour: cmp.Or(found.Name, d.name(found.RouterID)), RouterID: found.RouterID,
-				LMP: found.LMP, OSPF: found.OSPF, Fibres: []api.Fibre{},
-			}
-			for _, p := range found.Ports {
-				shown.Fibres = append(shown.Fibres, api.Fibre{Port: p.Port, RemotePort: p.RemotePort, Usable: p.Usable})
-			}
-			all = append(all, shown)
-		}
+		all = d.appendNeighbours(all, r)
 	}
 	return all
+}
+
+func (d *directory) appendNeighbours(all []api.Neighbour, r report) []api.Neighbour {
+	for _, found := range r.neighbours {
+		shown := api.Neighbour{
+			Node: r.name, Neighbour: cmp.Or(found.Name, d.name(found.RouterID)), RouterID: found.RouterID,
+			LMP: found.LMP, OSPF: found.OSPF, Fibres: []api.Fibre{},
+		}
+		for _, p := range found.Ports {
+			shown.Fibres = append(shown.Fibres, api.Fibre{Port: p.Port, RemotePort: p.RemotePort, Usable: p.Usable})
+		}
+		all = append(all, shown)
+	}
+	return all
+}
+
+// Node reads one node and its device. Of one that is unreachable it gives what was last known.
+func (n *Network) Node(ctx context.Context, name string) (api.NodeDetail, error) {
+	<-n.filled
+	d := n.directory()
+	p, err := d.find(name, false)
+	if silent := d.nodes[name]; len(silent) == 1 {
+		p = silent[0]
+	} else if err != nil {
+		return api.NodeDetail{}, refusal(nodeapi.NotFound, "%v", err)
+	}
+	r := n.read(ctx, p.member, status|lsps|links|crossConnects, briefTime)
+	detail := api.NodeDetail{
+		Node: r.node(), Ports: []api.Port{}, Neighbours: d.appendNeighbours([]api.Neighbour{}, n.reportOf(p.member)),
+		CrossConnects: d.appendCrossConnects([]api.CrossConnect{}, r),
+	}
+	if r.err != nil {
+		return detail, nil
+	}
+	ports, err := get[[]dataplane.Port](ctx, p.member.client, nodeapi.PortsPath, readTime)
+	faces := d.faces(r)
+	for _, port := range ports {
+		detail.Ports = append(detail.Ports, api.Port{Port: port.ID, Kind: string(port.Kind), Interface: port.Name, Faces: faces[port.ID], Lit: port.Lit, Received: port.Received, Sent: port.Sent})
+	}
+	return detail, err
 }
 
 // CrossConnects lists what the device has, at each node that answers.
@@ -67,30 +100,41 @@ func (n *Network) CrossConnects(ctx context.Context) []api.CrossConnect {
 	reports := n.survey(ctx, lsps|links|crossConnects)
 	d, all := n.directory(), []api.CrossConnect{}
 	for _, r := range reports {
-		owners, faces := map[gmpls.CrossConnect]string{}, map[gmpls.InterfaceID]string{}
-		for _, l := range r.LSPs {
-			for _, x := range l.CrossConnects {
-				owners[x] = l.Name
-			}
+		all = d.appendCrossConnects(all, r)
+	}
+	return all
+}
+
+// faces returns the node or host that each of a node's ports leads to.
+func (d *directory) faces(r report) map[gmpls.InterfaceID]string {
+	faces := map[gmpls.InterfaceID]string{}
+	for _, c := range r.Status.Clients {
+		faces[c.Port] = c.Name
+	}
+	for _, l := range r.Links {
+		for _, p := range l.Ports {
+			faces[p.Port] = d.name(l.Remote.Router)
 		}
-		for _, c := range r.Status.Clients {
-			faces[c.Port] = c.Name
+	}
+	return faces
+}
+
+func (d *directory) appendCrossConnects(all []api.CrossConnect, r report) []api.CrossConnect {
+	owners, faces := map[gmpls.CrossConnect]string{}, d.faces(r)
+	for _, l := range r.LSPs {
+		for _, x := range l.CrossConnects {
+			owners[x] = l.Name
 		}
-		for _, l := range r.Links {
-			for _, p := range l.Ports {
-				faces[p.Port] = d.name(l.Remote.Router)
-			}
+	}
+	end := func(e gmpls.End) api.End {
+		shown := api.End{Port: e.Port, Faces: faces[e.Port], FrequencyTHz: e.Slot.Centre.THz()}
+		if channel, ok := r.Status.Grid.ChannelAt(e.Slot.Centre); ok {
+			shown.Channel = &channel
 		}
-		end := func(e gmpls.End) api.End {
-			shown := api.End{Port: e.Port, Faces: faces[e.Port], FrequencyTHz: e.Slot.Centre.THz()}
-			if channel, ok := r.Status.Grid.ChannelAt(e.Slot.Centre); ok {
-				shown.Channel = &channel
-			}
-			return shown
-		}
-		for _, x := range r.CrossConnects {
-			all = append(all, api.CrossConnect{Node: r.name, In: end(x.In), Out: end(x.Out), LSP: owners[x]})
-		}
+		return shown
+	}
+	for _, x := range r.CrossConnects {
+		all = append(all, api.CrossConnect{Node: r.name, In: end(x.In), Out: end(x.Out), LSP: owners[x]})
 	}
 	return all
 }

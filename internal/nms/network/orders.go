@@ -7,6 +7,7 @@ import (
 	"github.com/lightloom/lightloom/internal/nms/api"
 	"github.com/lightloom/lightloom/internal/nodeapi"
 	"github.com/lightloom/lightloom/internal/pce/translate"
+	"github.com/lightloom/lightloom/pcep/wire"
 )
 
 var errNoPCE = refusal(nodeapi.Refused, "the NMS knows of no PCE: give one as \"pce\" in its configuration")
@@ -19,17 +20,25 @@ func (n *Network) order(head place, action translate.Action, r nodeapi.Request) 
 	}
 	ctx, cancel := context.WithTimeout(n.life, signalTime)
 	defer cancel()
+	sent := wire.TypePCInitiate
+	if action == translate.Move {
+		sent = wire.TypePCUpd
+	}
+	n.tally.Sent(sent)
 	_, err := n.pce.Order(ctx, head.grid, translate.Order{
 		Action: action, Name: r.Name, Request: r.Question(head.id, head.grid), Service: r.Service,
 		Ends: translate.Ends{FromPort: r.FromPort, ToPort: r.ToPort, OneWay: r.Unidirectional},
 	})
+	if err == nil {
+		n.tally.Received(wire.TypePCRpt)
+	}
 	return err
 }
 
 // Withdraw has the PCE delete, with one order, the LSPs that it has initiated at
 // a node. It returns what they were.
 func (n *Network) Withdraw(ctx context.Context, node string) ([]api.LSP, error) {
-	n.survey(ctx, status)
+	n.Refresh(ctx)
 	d, gone := n.directory(), []api.LSP{}
 	head, err := d.find(node, false)
 	if err != nil {
@@ -42,7 +51,7 @@ func (n *Network) Withdraw(ctx context.Context, node string) ([]api.LSP, error) 
 	after := n.read(ctx, head.member, lsps, readTime)
 	for _, l := range before.LSPs {
 		if l.Initiated && !slices.ContainsFunc(after.LSPs, func(left nodeapi.LSP) bool { return left.Role == nodeapi.Head && left.ID == l.ID }) {
-			gone = append(gone, d.lsp(l, nil))
+			gone = append(gone, n.deleted(head.member, l))
 		}
 	}
 	return gone, nil

@@ -55,13 +55,15 @@ func (n *Network) Path(ctx context.Context, r api.PathRequest) (api.Path, error)
 func (n *Network) compute(ctx context.Context, grid gmpls.Grid, r route.Request, p nodeapi.Protection) ([]route.Path, api.Diversity, error) {
 	if !p.Planned() {
 		path, err := n.pce.Compute(ctx, grid, r)
+		n.tally.Asked(err)
 		return []route.Path{path}, "", err
 	}
 	pair, err := n.pce.ComputeSet(ctx, grid, []route.Request{r, r}, route.Diversity{Links: true, Nodes: true, SRLGs: true})
-	if err == nil {
+	if n.tally.Asked(err); err == nil {
 		return pair, api.NodeDiverse, nil
 	}
 	pair, err = n.pce.ComputeSet(ctx, grid, []route.Request{r, r}, route.Diversity{Links: true, SRLGs: true})
+	n.tally.Asked(err)
 	return pair, api.LinkDiverse, err
 }
 

@@ -1,8 +1,11 @@
 package server
 
 import (
+	"bufio"
 	"context"
+	"fmt"
 	"net/http"
+	"reflect"
 	"strings"
 
 	"github.com/danielgtaylor/huma/v2"
@@ -10,8 +13,11 @@ import (
 
 	"github.com/lightloom/lightloom/internal/cli"
 	"github.com/lightloom/lightloom/internal/jsonhttp"
+	"github.com/lightloom/lightloom/internal/metrics"
 	"github.com/lightloom/lightloom/internal/nms/api"
 	"github.com/lightloom/lightloom/internal/nms/network"
+	"github.com/lightloom/lightloom/internal/nms/ticket"
+	"github.com/lightloom/lightloom/internal/nms/web"
 	"github.com/lightloom/lightloom/internal/nodeapi"
 )
 
@@ -32,11 +38,11 @@ type aboutLSP[T any] struct {
 }
 
 type nodesQuery struct {
-	Cached bool `query:"cached" doc:"Give the nodes as they were last seen, and ask none"`
+	Cached bool `query:"cached" doc:"Ask no node, however few there are"`
 }
 
-// Handler returns the HTTP API of a network, behind a token.
-func Handler(n *network.Network, token string) http.Handler {
+// Handler returns the web page of a network, and its HTTP API behind a token.
+func Handler(n *network.Network, s Settings) http.Handler {
 	routes := mux{http.NewServeMux()}
 	routes.Handle("/", jsonhttp.Handler(func(r *http.Request) (struct{}, error) {
 		return struct{}{}, &nodeapi.Error{Cause: nodeapi.NotFound, Message: "there is no route " + r.Method + " " + r.URL.Path + " (see " + api.Prefix + "/openapi.json)"}
@@ -47,7 +53,7 @@ func Handler(n *network.Network, token string) http.Handler {
 	view(a, api.HealthPath, "health", "Say that the NMS is running", func(context.Context) nodeapi.Health { return nodeapi.Health{OK: true} })
 	a.OpenAPI().Paths[api.HealthPath].Get.Security = []map[string][]string{{}}
 	view(a, api.ReadyPath, "ready", "Say whether the network has converged", n.Ready)
-	view(a, api.LSPsPath, "list-lsps", "List the LSPs", n.LSPs)
+	listLSPs(a, n)
 	view(a, api.LinksPath, "list-links", "List the TE links", n.Links)
 	view(a, api.NeighboursPath, "list-neighbors", "List each node's neighbours", n.Neighbours)
 	view(a, api.XCPath, "list-xc", "List the devices' cross-connects", n.CrossConnects)
@@ -80,7 +86,20 @@ func Handler(n *network.Network, token string) http.Handler {
 	register(a, http.MethodPost, api.PathPath, "path", "Ask the PCE for a route, and set nothing up", func(ctx context.Context, in *body[api.PathRequest]) (api.Path, error) {
 		return n.Path(ctx, in.Body)
 	})
-	return jsonhttp.Guard(token, api.HealthPath, routes)
+	register(a, http.MethodGet, api.NodesPath+"/{name}", "get-node", "Show a node with its neighbours, ports and cross-connects", func(ctx context.Context, in *lspName) (api.NodeDetail, error) {
+		return n.Node(ctx, in.Name)
+	})
+	register(a, http.MethodGet, api.LadderPath+"/{name}", "get-ladder", "List the PCEP and RSVP messages of an LSP", func(ctx context.Context, in *lspName) (api.Ladder, error) {
+		return n.Ladder(ctx, in.Name)
+	})
+	view(a, api.SessionPath, "session", "Say what the token allows", func(ctx context.Context) api.Session {
+		return api.Session{ReadOnly: roleOf(ctx) != ticket.Full, Lab: lab(s.Lab).name(), Version: cli.Version()}
+	})
+	eventRoutes(a, n)
+	csvRoute(a, n)
+	labRoutes(a, lab(s.Lab), n.Events)
+	routes.Handle("GET "+nodeapi.MetricsPath, metrics.Handler(n.WriteMetrics))
+	return s.guard(web.Handler(), routes)
 }
 
 func description() huma.Config {
@@ -97,10 +116,7 @@ func description() huma.Config {
 type mux struct{ *http.ServeMux }
 
 func (m mux) HandleFunc(pattern string, handler func(http.ResponseWriter, *http.Request)) {
-	m.ServeMux.HandleFunc(strings.Replace(pattern, "{name}", "{name...}", 1), func(w http.ResponseWriter, r *http.Request) {
-		w.Header().Set("X-Content-Type-Options", "nosniff")
-		handler(w, r)
-	})
+	m.ServeMux.HandleFunc(strings.Replace(pattern, "{name}", "{name...}", 1), handler)
 }
 
 func view[T any](a huma.API, path, id, summary string, look func(context.Context) T) {
@@ -115,5 +131,44 @@ func register[In, Out any](a huma.API, method, path, id, summary string, answer 
 			return nil, refusalOf(err)
 		}
 		return &body[Out]{out}, nil
+	})
+}
+
+// written registers a GET whose answer is not encoded by huma.
+func written[In any](a huma.API, path, id, summary, contentType string, schema *huma.Schema, answer func(context.Context, *In) (func(huma.Context), error)) {
+	responses := map[string]*huma.Response{"200": {Description: "OK", Content: map[string]*huma.MediaType{contentType: {Schema: schema}}}}
+	operation := huma.Operation{Method: http.MethodGet, Path: path, OperationID: id, Summary: summary, Responses: responses}
+	huma.Register(a, operation, func(ctx context.Context, in *In) (*huma.StreamResponse, error) {
+		write, err := answer(ctx, in)
+		if err != nil {
+			return nil, refusalOf(err)
+		}
+		return &huma.StreamResponse{Body: func(c huma.Context) {
+			c.SetHeader("Content-Type", contentType)
+			write(c)
+		}}, nil
+	})
+}
+
+func schemaOf[T any](a huma.API) *huma.Schema {
+	return a.OpenAPI().Components.Schemas.Schema(reflect.TypeFor[T](), true, "")
+}
+
+// listLSPs joins rows that are encoded already, since there may be thousands.
+func listLSPs(a huma.API, n *network.Network) {
+	written(a, api.LSPsPath, "list-lsps", "List the LSPs", "application/json", schemaOf[[]api.LSP](a), func(ctx context.Context, _ *struct{}) (func(huma.Context), error) {
+		rows := n.LSPRows(ctx)
+		return func(c huma.Context) {
+			w := bufio.NewWriterSize(c.BodyWriter(), 64<<10)
+			fmt.Fprint(w, "[")
+			for i, row := range rows {
+				if i > 0 {
+					_ = w.WriteByte(',')
+				}
+				_, _ = w.Write(row.JSON)
+			}
+			fmt.Fprintln(w, "]")
+			_ = w.Flush() // the client has gone
+		}, nil
 	})
 }
