@@ -75,9 +75,9 @@ func (o *order) fault(id rowID, column, pointer object.Type, format string, args
 }
 
 func (o *order) identity() *refusal {
-	taken := slices.ContainsFunc(o.tunnels().heads, func(e *entry) bool { return e.lsp != nil && e.lsp.Name == o.Request.Name })
-	if taken || slices.ContainsFunc(o.changes, func(c *change) bool { return c.request != nil && c.request.Name == o.Request.Name }) {
-		return o.tunnel.nameTaken(o.Request.Name)
+	taken := slices.ContainsFunc(o.tunnels().heads, func(e *entry) bool { return e.lsp != nil && e.lsp.Name == o.Name })
+	if taken || slices.ContainsFunc(o.changes, func(c *change) bool { return c.request != nil && c.request.Name == o.Name }) {
+		return o.tunnel.nameTaken(o.Name)
 	}
 	if o.FromPort != 0 && o.FromPort < dataplane.FirstSpare && !slices.ContainsFunc(o.Clients, func(c config.Client) bool { return c.ID == o.FromPort }) {
 		return o.tunnel.inconsistent(object.IngressPort, "this node has no add/drop port %d", o.FromPort)

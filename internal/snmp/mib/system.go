@@ -67,7 +67,10 @@ const (
 
 // A port's ifIndex is its id. A TE link's is its id and FirstLink, and another
 // interface's the kernel's index and FirstOther.
-const FirstLink, FirstOther = 100_000, 200_000
+const (
+	FirstLink  = 100_000
+	FirstOther = 200_000
+)
 
 // Interface is a row of ifTable. A node lists them in order of Index.
 type Interface struct {

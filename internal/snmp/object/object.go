@@ -125,10 +125,16 @@ const (
 
 // Values of other enumerations.
 const (
-	Up, Down               = 1, 2
-	Strict, Loose          = 1, 2
-	Forward, Bidirectional = 0, 1
-	AnyChannel             = -1
+	Up   = 1
+	Down = 2
+
+	Strict = 1
+	Loose  = 2
+
+	Forward       = 0
+	Bidirectional = 1
+
+	AnyChannel = -1
 )
 
 // SpareInstance is that of a lightpath whose instance 0 a manager has taken. Managers cannot have it.

@@ -196,7 +196,7 @@ func (m Message) Marshal() (message, digest []byte) {
 	if m.Flags&Private != 0 {
 		b = appendOctets(b, m.Encrypted)
 	} else {
-		b = m.Scoped.Append(b)
+		b = m.Append(b)
 	}
 	message = appendElement(nil, sequence, b)
 	digestEnd += len(message) - len(b)
