@@ -27,7 +27,7 @@ func TestSNMPUnderCompose(t *testing.T) {
 		t.Errorf("the machine's snmpget gives %s", got)
 	}
 	judge.Eventually(t, patience, func() error {
-		if log := p.do(t, "logs", "--no-color", "nms"); !strings.Contains(log, "trap: tunnel-up") {
+		if log, _ := p.in("nms", "nms", "show", "events"); !strings.Contains(log, "tunnel-up from A") {
 			return fmt.Errorf("the NMS has had no trap:\n%s", log)
 		}
 		return nil

@@ -10,7 +10,6 @@ import (
 	"strings"
 	"syscall"
 	"testing"
-	"time"
 
 	"github.com/lightloom/lightloom/internal/judge"
 	"github.com/lightloom/lightloom/internal/labtest"
@@ -262,12 +261,7 @@ func TestSnmptrapdAndTheNMSGetTheTraps(t *testing.T) {
 	gets := func(trap, event string) {
 		t.Helper()
 		s.Shows(log, "OID: "+trap)
-		judge.Eventually(t, 10*time.Second, func() error {
-			if !strings.Contains(s.Log("nms"), "trap: "+event) {
-				return fmt.Errorf("the NMS has not had %s", event)
-			}
-			return nil
-		})
+		s.Shows(words("nms show events"), event+" from A")
 	}
 	s.set(onHosts + "mplsTunnelRowStatus.1.0.T = createAndGo mplsTunnelName.1.0.T s first lightloomTunnelRecovery.1.0.T = restore")
 	gets("mplsTunnelUp", "tunnel-up")

@@ -7,8 +7,6 @@ import (
 	"net"
 	"strconv"
 
-	"go.uber.org/zap"
-
 	"github.com/lightloom/lightloom/internal/config"
 	"github.com/lightloom/lightloom/internal/nms/api"
 	"github.com/lightloom/lightloom/internal/nodeapi"
@@ -44,19 +42,17 @@ func (n *Network) UseSNMP(cfg *config.Manager) error {
 	return nil
 }
 
-// trapped takes a node's trap.
+// trapped puts a node's trap into the event log.
 func (n *Network) trapped(e manager.Event) {
 	d := n.directory()
-	fields := []zap.Field{zap.String("node", d.name(e.Node))}
-	if e.LSP != "" {
-		fields = append(fields, zap.String("lsp", e.LSP))
-	} else {
-		fields = append(fields, zap.String("neighbour", d.name(e.Neighbour)))
+	detail := string(e.Kind) + " from " + d.name(e.Node)
+	if e.Neighbour != 0 {
+		detail += ", towards " + d.name(e.Neighbour)
 	}
 	if e.Reason != "" {
-		fields = append(fields, zap.String("reason", e.Reason))
+		detail += ": " + e.Reason
 	}
-	n.log.Info("trap: "+string(e.Kind), fields...)
+	n.Events.Record(api.Trap, cmp.Or(e.LSP, d.name(e.Node)), detail)
 }
 
 // overSNMP has a head end's agent do something.
