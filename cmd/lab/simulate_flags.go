@@ -2,15 +2,19 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/internal/config"
 	"github.com/lightloom/lightloom/internal/route"
 	"github.com/lightloom/lightloom/internal/study"
 )
@@ -51,7 +55,7 @@ func studyFlags(cmd *cobra.Command) func(*study.Study) error {
 	f, usual := cmd.Flags(), study.New("")
 	a := &amendments{flags: f}
 	f.SortFlags = false
-	choices := map[string][]string{"routing": route.Routing("").Choices(), "assign": route.Assignment("").Choices(), "level": usual.Level.Choices()}
+	choices := map[string][]string{"routing": route.Routing("").Choices(), "assign": route.Assignment("").Choices(), "level": usual.Level.Choices(), "computed-by": config.Routing("").Choices()}
 	oneOf := func(flag string) string { return strings.Join(choices[flag], ", ") }
 	word := func(text string) string { return strings.ToLower(strings.TrimSpace(text)) }
 
@@ -79,6 +83,30 @@ func studyFlags(cmd *cobra.Command) func(*study.Study) error {
 		study.Vary(s, []float64{db}, func(x *study.Algorithm, db float64) { x.MinOSNR = gmpls.Decibels(db) })
 	}))
 	amend(a, f.String, "level", choices["level"][0], "what handles the requests, by `NAME`: "+oneOf("level"), sets(func(s *S, name string) { s.Level = study.LevelName(word(name)) }))
+	amend(a, f.StringSlice, "computed-by", nil, "who routes, as a list of `NAMES` from "+oneOf("computed-by"), varies(func(x *study.Algorithm, name string) { x.ComputedBy = config.Routing(word(name)) }))
+	amend(a, f.IntSlice, "crankback", nil, "how often a head end tries again; may be a list (default: the lab's)", func(s *S, counts []int) error {
+		study.Vary(s, pointers(counts, func(n int) int { return n }), func(x *study.Algorithm, n *int) { x.Crankback = n })
+		return nil
+	})
+	amend(a, f.DurationSlice, "pre-reservation", nil, "how long the PCE holds a channel, where 0s is not at all; may be a list (default: the lab's)", func(s *S, times []time.Duration) error {
+		study.Vary(s, pointers(times, func(d time.Duration) config.Duration { return config.Duration(d) }), func(x *study.Algorithm, d *config.Duration) { x.PreReservation = d })
+		return notNegative(times...)
+	})
+	for _, t := range []struct {
+		flag, usage string
+		store       func(*study.Timing, config.Duration)
+	}{
+		{"holding", "the mean holding `TIME` (default 3s)", func(t *study.Timing, d config.Duration) { t.Holding = d }},
+		{"link-delay", "the `TIME` that a message takes on a control wire (default 1ms)", func(t *study.Timing, d config.Duration) { t.Link = &d }},
+		{"flooding-delay", "the `TIME` before a node advertises a change (default: the lab's)", func(t *study.Timing, d config.Duration) { t.Flooding = &d }},
+		{"computing-time", "the `TIME` that the PCE takes", func(t *study.Timing, d config.Duration) { t.Computing = d }},
+		{"switching-time", "the `TIME` that a device takes (default: the lab's)", func(t *study.Timing, d config.Duration) { t.Switching = &d }},
+	} {
+		amend(a, f.Duration, t.flag, 0, t.usage, func(s *S, d time.Duration) error {
+			t.store(&s.Timing, config.Duration(d))
+			return notNegative(d)
+		})
+	}
 
 	amend(a, f.Int, "channels", 0, "the number of channels, or of slots, in place of the file's", sets(func(s *S, n int) { s.Channels = &n }))
 	amend(a, f.Bool, "flexible", false, "use a flexible grid, with slots of 12.5 GHz", sets(func(s *S, on bool) { s.Flexible = &on }))
@@ -106,6 +134,21 @@ func studyFlags(cmd *cobra.Command) func(*study.Study) error {
 		}
 		return nil
 	}
+}
+
+// pointers returns each value behind a pointer of its own, which all algorithms share.
+func pointers[T, U any](values []T, convert func(T) U) (all []*U) {
+	for _, v := range values {
+		all = append(all, new(convert(v)))
+	}
+	return all
+}
+
+func notNegative(times ...time.Duration) error {
+	if slices.Min(append(times, 0)) < 0 {
+		return errors.New("a time cannot be negative")
+	}
+	return nil
 }
 
 // numbersOf reads numbers that have colons between them, or returns nil.

@@ -223,8 +223,8 @@ func describe(g *ted.Graph, p route.Path) answer {
 	for i, h := range p.Hops {
 		slot, _ := h.Label.Slot()
 		channel := ""
-		if c, ok := g.Grid.Channel(h.Label); ok {
-			a.Channels, channel = append(a.Channels, c), strconv.Itoa(int(c))
+		if b, ok := g.Grid.Block(h.Label); ok {
+			a.Channels, channel = append(a.Channels, b.First), strconv.Itoa(int(b.First))
 		}
 		a.Hops = append(a.Hops, hop{h.Link, slot.Centre.THz(), []string{a.Route[i], fmt.Sprint(h.Link.Interface), a.Route[i+1], channel, h.Label.String()}})
 	}

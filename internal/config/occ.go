@@ -25,6 +25,9 @@ type OCC struct {
 	Regenerators int `json:"regenerators,omitempty"`
 	// Converters change a lightpath's channel. They are O-E-O, and so join the regenerators' pool.
 	Converters int `json:"converters,omitempty"`
+	// Flooding, if given, is how long a change of free channels waits before it is
+	// advertised, whatever the churn.
+	Flooding *Duration `json:"flooding_delay,omitempty"`
 	// Switching slows an emulated device down, by so much for each cross-connect.
 	Switching Duration `json:"switching_time,omitempty"`
 	Ring      *Ring    `json:"ring,omitempty"`

@@ -34,12 +34,17 @@ type news struct {
 	due   time.Time
 	// calm is when the changes so far will all have been forgiven.
 	calm time.Time
+	// delay, unless nil, replaces both times.
+	delay *config.Duration
 }
 
 func (n *news) changed(now time.Time) {
 	backlog, wait := min(max(n.calm.Sub(now), 0)+churnPace, 2*churnBurst*churnPace), gatherTime
 	if backlog > churnBurst*churnPace {
 		wait = churnTime
+	}
+	if n.delay != nil {
+		wait = time.Duration(*n.delay)
 	}
 	n.calm, n.due = now.Add(backlog), timer.Earliest(n.due, now.Add(wait))
 }
@@ -68,7 +73,7 @@ func (n *Node) advertise(now time.Time) {
 	if err := n.advertiseNode(now); err != nil {
 		n.notef(routing.Trouble, "ospf", "cannot advertise the node: %v", err)
 	}
-	n.news = news{links: n.news.links[:0], calm: n.news.calm}
+	n.news.links, n.news.due = n.news.links[:0], time.Time{}
 }
 
 func (n *Node) advertiseNode(now time.Time) error {

@@ -140,6 +140,7 @@ func (n *Node) meaning(r nodeapi.Request) nodeapi.Request {
 		named, _ := route.MethodOf(r.Method.Codes())
 		r.Method = named.Or(r.Method)
 	}
+	r.Bandwidth = gmpls.Bandwidth(r.Bandwidth.BytesPerSecond()) * 8
 	setup, holding := r.Priorities()
 	r.SetupPriority, r.HoldingPriority, r.Protect = &setup, &holding, cmp.Or(r.Protect, nodeapi.Unprotected)
 	if n.grid.Channels == 1 {

@@ -70,6 +70,7 @@ func New(now time.Time, cfg Config) (*Node, error) {
 		moved: map[gmpls.InterfaceID]lmp.PortMoved{},
 	}
 	n.cfg.Control, n.cfg.Fibres = nil, nil
+	n.news.delay = cfg.Flooding
 	n.finder.Rand, n.calls = cfg.Rand, newCalls()
 	if err := n.startEngines(now, cfg); err != nil {
 		return nil, err

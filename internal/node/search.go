@@ -132,8 +132,12 @@ func (l *leg) established() bool { return l != nil && l.state == up }
 // behind the network may be to blame.
 func (n *Node) failed(now time.Time, c *call, reason *nodeapi.Error, stale bool) {
 	s := cmp.Or(c.search, &search{})
-	reason, stale = cmp.Or(s.cause, reason), stale && s.waits < maxWaits && n.cfg.RSVP.Retries() > 0
-	pause := floodTime * time.Duration(1+2*s.waits)
+	lag := floodTime
+	if n.cfg.Flooding != nil {
+		lag = 2 * time.Duration(*n.cfg.Flooding)
+	}
+	reason, stale = cmp.Or(s.cause, reason), stale && s.waits < maxWaits && n.cfg.RSVP.Retries() > 0 && lag > 0
+	pause := lag * time.Duration(1+2*s.waits)
 	switch {
 	case stale && (c.phase == starting || s.role == replacing):
 	case c.phase == starting:

@@ -213,7 +213,9 @@ func (n *Node) explain(f rsvpte.Failure) *nodeapi.Error {
 	case rsvpte.TimedOut:
 		cause = nodeapi.TimedOut
 	}
-	return refusal(cause, "%s at %s: %s", words, n.TED().Name(f.Node), f.Reason)
+	refused := refusal(cause, "%s at %s: %s", words, n.TED().Name(f.Node), f.Reason)
+	refused.Signalled = true
+	return refused
 }
 
 func milliseconds(d time.Duration) float64 { return float64(d.Microseconds()) / 1000 }

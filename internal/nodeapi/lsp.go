@@ -164,6 +164,8 @@ const (
 type Error struct {
 	Cause   Cause  `json:"cause"`
 	Message string `json:"error"`
+	// Signalled says that RSVP-TE met the cause, on a route that had been computed or left to it.
+	Signalled bool `json:"signalled,omitempty"`
 }
 
 func (e *Error) Error() string { return e.Message }

@@ -127,8 +127,8 @@ func (d *daemon) deleteInitiated(now time.Time, o translate.Order) *wire.Error {
 func (d *daemon) requestOf(o translate.Order) (nodeapi.Request, *wire.Error) {
 	q, self := o.Request, d.pce.settings.Head
 	q.From = cmp.Or(q.From, self)
-	r := nodeapi.Request{Name: o.Name, To: q.To, FromPort: o.FromPort, ToPort: o.ToPort, Unidirectional: o.OneWay, Through: q.Through, Avoid: q.Avoid, Method: q.Method, Service: o.Service}
-	kept := route.Request{From: self, To: q.To, Unidirectional: q.Unidirectional, Through: q.Through, Avoid: q.Avoid, Method: q.Method, Priority: q.Priority}
+	r := nodeapi.Request{Name: o.Name, To: q.To, FromPort: o.FromPort, ToPort: o.ToPort, Unidirectional: o.OneWay, Through: q.Through, Avoid: q.Avoid, Method: q.Method, Service: o.Service, Bandwidth: q.Bandwidth}
+	kept := route.Request{From: self, To: q.To, Unidirectional: q.Unidirectional, Through: q.Through, Avoid: q.Avoid, Method: q.Method, Priority: q.Priority, Bandwidth: q.Bandwidth}
 	if allowed := d.Grid().All().Minus(q.Forbidden); !q.Forbidden.IsEmpty() && allowed.Len() == 1 {
 		c, _ := allowed.Lowest()
 		r.Channel, kept.Forbidden = &c, q.Forbidden

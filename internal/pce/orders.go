@@ -69,7 +69,7 @@ func (s *session) pass(now time.Time, g *ted.Graph, o translate.Order) (known *e
 		}
 	}
 	if why = db.send(head, g, o, s); why != nil {
-		s.server.holds.release(o.Request.From, o.Name)
+		s.server.holds.Release(o.Request.From, o.Name)
 	}
 	return known, why
 }

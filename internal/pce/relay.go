@@ -89,7 +89,7 @@ func (c *client) fail(srp wire.SRPID, code wire.Code, why *nodeapi.Error) {
 	if back == nil {
 		return
 	}
-	back.from.server.holds.releasePath(back.order.Name, back.order.Route)
+	back.from.server.holds.ReleasePath(back.order.Name, back.order.Route)
 	c.end(srp, translate.Refusal(back.order.SRP, code, why))
 }
 

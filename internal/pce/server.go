@@ -19,6 +19,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/internal/pce/holds"
 	"github.com/lightloom/lightloom/internal/pce/translate"
 	"github.com/lightloom/lightloom/internal/route"
 	"github.com/lightloom/lightloom/internal/ted"
@@ -72,7 +73,7 @@ type Server struct {
 	cfg     Config
 	workers sync.Pool
 	running sync.WaitGroup
-	holds   holds
+	holds   holds.Book
 	lsps    database
 	watch   watch
 	crowded atomic.Bool

@@ -14,6 +14,7 @@ import (
 	"github.com/lightloom/lightloom/internal/judge"
 	"github.com/lightloom/lightloom/internal/nodeapi"
 	"github.com/lightloom/lightloom/internal/pcc"
+	"github.com/lightloom/lightloom/internal/pce/holds"
 	"github.com/lightloom/lightloom/internal/pce/translate"
 	"github.com/lightloom/lightloom/internal/route"
 	"github.com/lightloom/lightloom/internal/ted"
@@ -65,15 +66,15 @@ func TestOnlyAHeadEndThatWillSignalHoldsAChannel(t *testing.T) {
 
 func TestAHoldEndsWhenTheTEDShowsIt(t *testing.T) {
 	p := must(new(route.Finder).Find(ring(), route.Request{From: node(1), To: node(3)}))
-	var h holds
-	h.add(hold{route: p.Route, until: time.Unix(2, 0)})
+	var h holds.Book
+	h.Add(time.Unix(1, 0), ring, holds.Hold{Route: p.Route, Until: time.Unix(2, 0)})
 	half, whole := ring().Edit(), ring().Edit()
 	half.Book(p.Route, true)
 	whole.Book(p.Route, false)
-	if h.apply(time.Unix(1, 0), &half.Graph); len(h.list) != 1 {
+	if h.Unheld(time.Unix(1, 0), func() *ted.Graph { return &half.Graph }); h.Len() != 1 {
 		t.Error("it ended with one direction still shown free")
 	}
-	if h.apply(time.Unix(1, 0), &whole.Graph); len(h.list) != 0 {
+	if h.Unheld(time.Unix(1, 0), func() *ted.Graph { return &whole.Graph }); h.Len() != 0 {
 		t.Error("it did not end")
 	}
 }
@@ -161,7 +162,7 @@ func TestHeadEndsThatAskAtOnceGetChannelsOfTheirOwn(t *testing.T) {
 		var all sync.WaitGroup
 		hops := make([]gmpls.Hop, 8)
 		for i := range hops {
-			s.holds.release(node(2), fmt.Sprint(i))
+			s.holds.Release(node(2), fmt.Sprint(i))
 		}
 		for i := range hops {
 			all.Go(func() {

@@ -190,7 +190,7 @@ func build(lab *labfile.Lab, pceAt []string) *Plan {
 		}}
 		n.Config.Regenerators, n.Config.Converters = *cmp.Or(given.Regenerators, new(0)), *cmp.Or(given.Converters, new(0))
 		n.Config.Switching, n.Config.Protect, n.Config.RSVP = *cmp.Or(given.Switching, new(config.Duration)), given.Protect, lab.RSVP
-		if lab.Ring == labfile.Unidirectional {
+		if n.Config.Flooding = given.Flooding; lab.Ring == labfile.Unidirectional {
 			n.Config.Ring = &config.Ring{}
 		}
 		p.Nodes, p.byName[n.Name] = append(p.Nodes, n), n

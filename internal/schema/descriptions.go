@@ -35,6 +35,7 @@ var descriptions = map[string]string{
 	"id":             "The key's number.",
 	"secret":         "Where the key is kept.",
 	"ring":           "Makes the lab a ring whose traffic goes one way round, with the opposite fibres for protection.",
+	"flooding_delay": "How long a change of free channels waits before it is advertised.",
 	"converters":     "The number of wavelength converters.",
 	"switching_time": "How long the emulated device takes for a cross-connect.",
 	"protect":        "The protection of the lightpaths from here that ask for none.",

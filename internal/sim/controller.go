@@ -103,6 +103,9 @@ func (c *controller) settle() time.Time {
 		c.waiting[r.Ticket](r)
 		delete(c.waiting, r.Ticket)
 	}
+	for _, r := range out.Reports {
+		s.pce.hear(r)
+	}
 	for _, note := range out.Notes {
 		c.log(note)
 	}

@@ -56,7 +56,7 @@ func (m *member) touch() { m.sim.events.Set(m.flush, m.sim.now) }
 // later gives the running process an input after a while.
 func (m *member) later(d time.Duration, input func()) {
 	life := m.life
-	m.sim.after(d, func() {
+	m.sim.After(d, func() {
 		if m.running && m.life == life {
 			input()
 			m.touch()

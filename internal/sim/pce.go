@@ -7,6 +7,7 @@ import (
 	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/internal/node"
 	"github.com/lightloom/lightloom/internal/node/routing"
+	"github.com/lightloom/lightloom/internal/pce/holds"
 	"github.com/lightloom/lightloom/internal/plan"
 	"github.com/lightloom/lightloom/internal/route"
 )
@@ -17,12 +18,13 @@ type pce struct {
 	*member
 	router *routing.Router
 	finder route.Finder
+	holds  *holds.Book
 }
 
 var errNoPCE = errors.New("the session has ended")
 
 func (s *Sim) addPCE() {
-	s.pce = &pce{member: s.addMember(plan.PCEName, s.plan.PCE.Config.RouterID.Addr())}
+	s.pce = &pce{holds: new(holds.Book), member: s.addMember(plan.PCEName, s.plan.PCE.Config.RouterID.Addr())}
 	s.pce.daemon = s.pce
 }
 
@@ -31,6 +33,7 @@ func (p *pce) start() (err error) {
 	if p.router, err = routing.New(now, routing.Config{Router: cfg.Router, Secret: sharedSecret, NoTransit: true, Rand: p.sim.newRand()}); err != nil {
 		return err
 	}
+	p.holds, p.finder.Rand = new(holds.Book), p.sim.newRand()
 	p.greetAll()
 	return p.router.SetNode(now, gmpls.TENode{Name: cfg.Name, PCE: cfg.Announce})
 }
@@ -57,18 +60,38 @@ func (p *pce) greet(c *controller) {
 
 func (p *pce) ask(c *controller, q node.Query) {
 	c.later(p.sim.Delay, func() {
-		paths, err := make([]route.Path, 1), errNoPCE
+		paths, err := []route.Path(nil), errNoPCE
 		if p.router != nil {
-			rwa := p.sim.plan.PCE.Config.RWA
-			q.Request.Method, q.Request.MinOSNR, q.Request.Spectrum = q.Request.Method.Or(rwa.Method), rwa.MinOSNR, rwa.Spectrum
-			if g := p.router.TED.Snapshot(); q.Diverse == (route.Diversity{}) {
-				paths[0], err = p.finder.Find(g, q.Request)
-			} else {
-				paths, err = p.finder.FindSet(g, []route.Request{q.Request, q.Request}, q.Diverse)
-			}
+			paths, err = p.compute(q)
 		}
-		c.later(p.sim.Delay, func() { c.node.Computed(p.sim.now, q.ID, node.ShortestFirst(paths), err) })
+		c.later(p.sim.Computing+p.sim.Delay, func() { c.node.Computed(p.sim.now, q.ID, node.ShortestFirst(paths), err) })
 	})
+}
+
+func (p *pce) compute(q node.Query) (paths []route.Path, err error) {
+	rwa, r, now := p.sim.plan.PCE.Config.RWA, q.Request, p.sim.now
+	r.Method, r.MinOSNR, r.Spectrum = r.Method.Or(rwa.Method), rwa.MinOSNR, rwa.Spectrum
+	p.holds.Release(r.From, q.Name)
+	if g := p.holds.Unheld(now, p.router.TED.Snapshot); q.Diverse == (route.Diversity{}) {
+		paths = make([]route.Path, 1)
+		paths[0], err = p.finder.Find(g, r)
+	} else {
+		paths, err = p.finder.FindSet(g, []route.Request{r, r}, q.Diverse)
+	}
+	if err == nil && rwa.Hold() > 0 {
+		for _, path := range paths {
+			p.holds.Add(now, p.router.TED.Snapshot, holds.Hold{Name: q.Name, Route: path.Route, OneWay: r.Unidirectional, Until: now.Add(rwa.Hold())})
+		}
+	}
+	return paths, err
+}
+
+// hear takes a head end's report, of which only a removal matters here.
+func (p *pce) hear(r node.Report) {
+	if r.Removed && p.holds.Len() > 0 {
+		head, name := r.Head, r.Name
+		p.sim.After(p.sim.Delay, func() { p.holds.Release(head, name) })
+	}
 }
 
 func (p *pce) tick() { p.router.Tick(p.sim.now) }

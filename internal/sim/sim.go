@@ -26,6 +26,8 @@ type Conditions struct {
 	// chance that it fails half done.
 	Switching     time.Duration
 	DeviceFailure float64
+	// Computing is how long the PCE takes to answer, from the TED that it has at first.
+	Computing time.Duration
 }
 
 // Sim is a simulated lab.
@@ -80,7 +82,8 @@ func (s *Sim) Switched() uint64 { return s.switched }
 // Elapsed returns the virtual time since the start.
 func (s *Sim) Elapsed() time.Duration { return s.now.Sub(epoch) }
 
-func (s *Sim) after(d time.Duration, run func()) { s.events.Set(&event{run}, s.now.Add(d)) }
+// After has something done when so much time has passed.
+func (s *Sim) After(d time.Duration, run func()) { s.events.Set(&event{run}, s.now.Add(d)) }
 
 func (s *Sim) chance(p float64) bool { return p > 0 && s.rand.Float64() < p }
 

@@ -72,7 +72,7 @@ func (s *Sim) forward(from *member, p node.Packet, ttl int) {
 		copies = 2
 	}
 	for range copies {
-		s.after(s.Delay+time.Duration(s.rand.Int64N(int64(s.Jitter)+1)), func() { s.arrive(w.to, p, ttl-1) })
+		s.After(s.Delay+time.Duration(s.rand.Int64N(int64(s.Jitter)+1)), func() { s.arrive(w.to, p, ttl-1) })
 	}
 }
 

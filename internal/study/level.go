@@ -26,8 +26,12 @@ type level struct {
 
 // The first is the default.
 var levels = []level{
-	{"algorithm", openAlgorithm, true},
+	{algorithmName, openAlgorithm, true},
+	{"protocol", openProtocol, true},
+	{liveName, openLive, false},
 }
+
+const algorithmName, liveName LevelName = "algorithm", "live"
 
 // Choices implements yamlfile.Choice.
 func (LevelName) Choices() (names []string) {
@@ -52,10 +56,13 @@ const (
 	OutOfReach
 	LowOSNR
 	TooHard
+	// Stolen found its channel taken by the time that it was signalled.
+	Stolen
+	Signalling
 	causes
 )
 
 // String returns the cause's key in JSON and CSV.
 func (c Cause) String() string {
-	return [causes]string{"no_channel", "no_route", "add_drop", "reach", "osnr", "too_hard"}[c]
+	return [causes]string{"no_channel", "no_route", "add_drop", "reach", "osnr", "too_hard", "stolen", "signalling"}[c]
 }

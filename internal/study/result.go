@@ -29,6 +29,10 @@ type Result struct {
 	// Hops and Regenerators are for each lightpath.
 	Hops         float64 `json:"hops"`
 	Regenerators float64 `json:"regenerators"`
+	// SetupMs is the mean time to a lightpath, and StolenLambdas how often a request
+	// found its channel taken, whether or not a later try worked.
+	SetupMs       float64 `json:"setup_ms"`
+	StolenLambdas float64 `json:"stolen_lambdas"`
 	// FirstBlocked is for static requests, over the runs that blocked any.
 	FirstBlocked float64 `json:"first_blocked,omitempty"`
 	// Requests and Blocked are those of all runs, without the warm-up.
@@ -55,6 +59,7 @@ func (sc *Scenario) sum(a Algorithm, load float64, runs []tally) Result {
 			firsts = append(firsts, float64(t.firstBlocked))
 		}
 		all.carried, all.hops, all.regenerators = all.carried+t.carried, all.hops+t.hops, all.regenerators+t.regenerators
+		all.setUps, all.stolen = all.setUps+t.setUps, all.stolen+t.stolen
 		all.handled, all.took = all.handled+t.handled, all.took+t.took
 		for c, n := range t.blocked {
 			all.blocked[c] += n
@@ -71,6 +76,7 @@ func (sc *Scenario) sum(a Algorithm, load float64, runs []tally) Result {
 	}
 	r.BandwidthBlocking, r.BandwidthCI95, r.Utilisation = stat.Mean(byBandwidth, nil), interval(byBandwidth), stat.Mean(used, nil)
 	r.Hops, r.Regenerators = share(all.hops, all.carried), share(all.regenerators, all.carried)
+	r.SetupMs, r.StolenLambdas = share(all.setUps.Seconds()*1000, float64(all.carried)), share(int(all.stolen), all.handled)
 	if firsts != nil {
 		r.FirstBlocked = stat.Mean(firsts, nil)
 	}

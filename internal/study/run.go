@@ -37,6 +37,8 @@ type Usage struct {
 	Hops, Regenerators int
 	// Channels is the sum of the hops' widths, in one direction.
 	Channels int
+	// Took is the time from the request to its answer.
+	Took time.Duration
 }
 
 // Run is one algorithm's traffic at one load, and the count of what became of it.
@@ -69,6 +71,9 @@ type tally struct {
 	blocked              [causes]int
 	blockedIn            [batches]int
 	firstBlocked         int // counts from 1
+
+	setUps time.Duration
+	stolen uint64 // set-ups that found their channel taken, with the warm-up
 
 	handled int // with the warm-up
 	took    time.Duration
@@ -133,6 +138,7 @@ func (r *Run) Carried(c *Call, u Usage) {
 		return
 	}
 	r.carried++
+	r.setUps += u.Took
 	r.hops, r.regenerators, r.served = r.hops+u.Hops, r.regenerators+u.Regenerators, r.served+c.weight()
 	if r.sc.Traffic.Static {
 		r.occupied += float64(u.Channels)

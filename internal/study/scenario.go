@@ -49,7 +49,7 @@ func (s *Study) On(network *labfile.Lab) (*Scenario, error) {
 	case len(network.Links) == 0:
 		return nil, fmt.Errorf("%s has no links", network.Name)
 	}
-	for _, step := range []func() error{sc.setGrid, sc.setAlgorithms, sc.checkSizes, sc.readMatrix} {
+	for _, step := range []func() error{sc.setGrid, sc.setAlgorithms, sc.checkSizes, sc.checkTiming, sc.readMatrix} {
 		if err := step(); err != nil {
 			return nil, err
 		}
@@ -85,12 +85,13 @@ func (sc *Scenario) setAlgorithms() error {
 	sc.Algorithms = nil
 	for _, a := range given {
 		a.Method = a.Method.Or(usual.Method).Named()
+		label := a.describe()
 		a.MinOSNR, a.PreReservation = cmp.Or(a.MinOSNR, usual.MinOSNR), cmp.Or(a.PreReservation, usual.PreReservation)
 		if a.Spectrum = a.Spectrum.Or(sc.Spectrum); a.Spectrum != nil && !sc.Traffic.Bandwidth.given() {
 			return errors.New("a guard and modulations turn a bandwidth into a width, so requests need one, such as --bandwidth 100G; --widths include their guard")
 		}
 		a.Spectrum = a.Spectrum.Or(usual.Spectrum)
-		if a.Label = cmp.Or(a.Label, a.describe()); seen[a] {
+		if a.Label = cmp.Or(a.Label, label); seen[a] {
 			continue // a list of values for k, with a routing that has none
 		}
 		seen[a] = true
@@ -107,7 +108,19 @@ func (a Algorithm) describe() string {
 	if a.K != 0 {
 		text += fmt.Sprint(" k=", a.K)
 	}
-	return text + " " + string(a.Assignment)
+	if text += " " + string(a.Assignment); a.ComputedBy == config.HopByHopRouting {
+		text = string(a.Assignment)
+	}
+	if a.ComputedBy != "" {
+		text += ", " + string(a.ComputedBy)
+	}
+	if a.PreReservation != nil && a.ComputedBy.AsksPCE() {
+		text += map[bool]string{false: ", no holds", true: fmt.Sprint(", holds of ", a.Hold())}[a.Hold() > 0]
+	}
+	if a.Crankback != nil {
+		text += fmt.Sprint(", crankback ", *a.Crankback)
+	}
+	return text
 }
 
 func (sc *Scenario) checkSizes() error {

@@ -40,6 +40,7 @@ type Study struct {
 	// Spectrum is for the algorithms that have none, in place of the network's.
 	Spectrum   *route.Spectrum `json:"spectrum,omitempty"`
 	Level      LevelName       `json:"level,omitempty"`
+	Timing     Timing          `json:"timing,omitzero"`
 	Traffic    Traffic         `json:"traffic"`
 	Runs       int             `json:"runs"`
 	Seed       uint32          `json:"seed"`
@@ -68,6 +69,9 @@ type Traffic struct {
 type Algorithm struct {
 	Label string `json:"label,omitempty"`
 	config.RWA
+	// ComputedBy and Crankback are for the levels that have protocols.
+	ComputedBy config.Routing `json:"computed_by,omitempty"`
+	Crankback  *int           `json:"crankback,omitempty"`
 }
 
 // New returns a study of a network with all the defaults.
@@ -130,6 +134,9 @@ func (s *Study) check() (yamlfile.Path, error) {
 		}
 	}
 	for i, a := range s.Algorithms {
+		if a.ComputedBy != "" && !slices.Contains(a.ComputedBy.Choices(), string(a.ComputedBy)) {
+			return yamlfile.At("algorithms").Index(i), fmt.Errorf("a route is computed by one of %s, not by %q", strings.Join(a.ComputedBy.Choices(), ", "), a.ComputedBy)
+		}
 		if err := a.Validate(); err != nil {
 			return yamlfile.At("algorithms").Index(i), err
 		}

@@ -13,6 +13,7 @@ type PathRequest struct {
 	Through        []string           `json:"through,omitempty" maxItems:"32" doc:"Nodes to pass, in order"`
 	Avoid          []string           `json:"avoid,omitempty" maxItems:"1000" doc:"Nodes to keep away from"`
 	Channel        *gmpls.Channel     `json:"channel,omitempty" doc:"The only channel that will do"`
+	Bandwidth      gmpls.Bandwidth    `json:"bandwidth_bps,omitempty" minimum:"0" doc:"On a flexible grid it sets the width"`
 	Unidirectional bool               `json:"unidirectional,omitempty"`
 	Protect        nodeapi.Protection `json:"protect,omitempty" enum:"none,restore,1+1,shared" doc:"With 1+1 and shared, two diverse routes are found together"`
 	route.Method
@@ -51,6 +52,7 @@ type Lightpath struct {
 	Channels       []gmpls.Channel     `json:"channels"`
 	FrequenciesTHz []float64           `json:"frequencies_thz"`
 	Interfaces     []gmpls.InterfaceID `json:"interfaces" doc:"Each link's interface at the node that it leaves, which tells parallel links apart"`
+	Widths         []int               `json:"widths" doc:"For each link, since a regenerator may change the width"`
 	Width          int                 `json:"width" doc:"How many adjacent channels it takes, from those given upwards"`
 	Regenerators   []string            `json:"regenerators" doc:"The nodes that regenerate the signal, in order"`
 }
@@ -88,9 +90,10 @@ type LSP struct {
 	State  nodeapi.LSPState `json:"state" enum:"setting-up,up,down,tearing-down,unknown"`
 	Reason string           `json:"reason,omitempty"`
 	// From and To are hosts where the request named hosts, and otherwise nodes.
-	From           string `json:"from"`
-	To             string `json:"to"`
-	Unidirectional bool   `json:"unidirectional"`
+	From           string          `json:"from"`
+	To             string          `json:"to"`
+	Unidirectional bool            `json:"unidirectional"`
+	Bandwidth      gmpls.Bandwidth `json:"bandwidth_bps,omitempty"`
 	// Lightpath is the one in use now.
 	Lightpath
 	Protect nodeapi.Protection `json:"protect" enum:"none,restore,1+1,shared"`

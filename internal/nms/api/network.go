@@ -24,22 +24,23 @@ const (
 
 // Node is a controller. Of one that is unreachable, it has what was last known.
 type Node struct {
-	Name         string           `json:"name"`
-	RouterID     gmpls.RouterID   `json:"router_id,omitempty"`
-	Address      string           `json:"address"`
-	State        NodeState        `json:"state" enum:"up,unreachable"`
-	Reason       string           `json:"reason,omitempty"`
-	Driver       string           `json:"driver,omitempty"`
-	Grid         gmpls.Grid       `json:"grid,omitzero"`
-	AddDrop      *gmpls.AddDrop   `json:"add_drop,omitempty"`
-	Regenerators gmpls.Pool       `json:"regenerators"`
-	Hosts        []nodeapi.Client `json:"hosts"`
-	TEDNodes     int              `json:"ted_nodes"`
-	TEDLinks     int              `json:"ted_links" doc:"Counted once per direction"`
-	Synchronised bool             `json:"synchronised"`
-	PCEUp        bool             `json:"pce_up"`
-	Lat          *float64         `json:"lat,omitempty"`
-	Lon          *float64         `json:"lon,omitempty"`
+	Name          string           `json:"name"`
+	RouterID      gmpls.RouterID   `json:"router_id,omitempty"`
+	Address       string           `json:"address"`
+	State         NodeState        `json:"state" enum:"up,unreachable"`
+	Reason        string           `json:"reason,omitempty"`
+	Driver        string           `json:"driver,omitempty"`
+	Grid          gmpls.Grid       `json:"grid,omitzero"`
+	AddDrop       *gmpls.AddDrop   `json:"add_drop,omitempty"`
+	Regenerators  gmpls.Pool       `json:"regenerators"`
+	Hosts         []nodeapi.Client `json:"hosts"`
+	TEDNodes      int              `json:"ted_nodes"`
+	TEDLinks      int              `json:"ted_links" doc:"Counted once per direction"`
+	Synchronised  bool             `json:"synchronised"`
+	StolenLambdas uint64           `json:"stolen_lambdas" doc:"The set-ups from here that found their channel taken"`
+	PCEUp         bool             `json:"pce_up"`
+	Lat           *float64         `json:"lat,omitempty"`
+	Lon           *float64         `json:"lon,omitempty"`
 }
 
 // NodeDetail is a node with all that it and its device report.

@@ -39,6 +39,10 @@ func pathFlags(cmd *cobra.Command, t *target) func() api.PathRequest {
 	flags.StringVar(&r.From, "from", "", "the host or node where it starts, by `name` or router id")
 	flags.StringVar(&r.To, "to", "", "the host or node where it ends, by `name` or router id")
 	channel := routeFlags(cmd, t, &r.Through, &r.Avoid, &r.Method)
+	flags.Func("bandwidth", "the `rate`, such as 100G, which sets the width on a flexible grid", func(text string) (err error) {
+		r.Bandwidth, err = gmpls.ParseBandwidth(text)
+		return err
+	})
 	flags.BoolVar(&r.Unidirectional, "unidirectional", false, "carry light one way only")
 	choiceFlag(cmd, &r.Protect, "protect", "how it recovers from a fault; 1+1 and shared need two diverse routes", nodeapi.Protections()...)
 	// These fail only for a flag that does not exist.
@@ -98,7 +102,9 @@ func regeneratedAt(l api.Lightpath) string {
 func channelsOf(l api.Lightpath) string {
 	var each []string
 	for i := range min(len(l.Channels), len(l.FrequenciesTHz)) {
-		each = append(each, channelAt(l.Channels[i], l.FrequenciesTHz[i]))
+		if each = append(each, channelAt(l.Channels[i], l.FrequenciesTHz[i])); i < len(l.Widths) && l.Widths[i] > 1 {
+			each[i] = fmt.Sprintf("%d-%d (%g THz, %g GHz wide)", l.Channels[i], int(l.Channels[i])+l.Widths[i]-1, l.FrequenciesTHz[i], float64(l.Widths[i])*gmpls.SliceWidth.GHz())
+		}
 	}
 	return strings.Join(slices.Compact(each), " then ")
 }

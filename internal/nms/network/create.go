@@ -74,7 +74,7 @@ func (n *Network) Create(ctx context.Context, r api.LSPRequest) (api.LSP, error)
 func (d demand) request(name string, r api.PathRequest) nodeapi.Request {
 	return nodeapi.Request{
 		Name: name, To: d.to.id, FromPort: d.from.port, ToPort: d.to.port,
-		Unidirectional: r.Unidirectional, Through: d.through, Avoid: d.avoid, Channel: r.Channel, Method: r.Method,
+		Unidirectional: r.Unidirectional, Through: d.through, Avoid: d.avoid, Channel: r.Channel, Method: r.Method, Bandwidth: r.Bandwidth,
 	}
 }
 

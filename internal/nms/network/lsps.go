@@ -109,7 +109,7 @@ func (n *Network) locate(members []*member, name string) (report, nodeapi.LSP, e
 func (d *directory) lsp(l nodeapi.LSP, lost error) api.LSP {
 	grid, r := d.byID[l.Head].grid, cmp.Or(l.Request, &nodeapi.Request{})
 	shown := api.LSP{
-		Name: l.Name, State: l.State, Reason: l.Reason, Unidirectional: r.Unidirectional,
+		Name: l.Name, State: l.State, Reason: l.Reason, Unidirectional: r.Unidirectional, Bandwidth: r.Bandwidth,
 		From:      cmp.Or(d.hostAt[gmpls.LinkID{Router: l.Head, Interface: r.FromPort}], d.name(l.Head)),
 		To:        cmp.Or(d.hostAt[gmpls.LinkID{Router: l.Tail, Interface: r.ToPort}], d.name(l.Tail)),
 		Lightpath: d.lightpath(grid, l.Route, l.Tail), Command: l.Command, Legs: []api.Leg{},

@@ -36,7 +36,7 @@ func (r report) node() api.Node {
 	node := api.Node{
 		Name: r.name, RouterID: s.RouterID, Address: r.member.Address, State: api.NodeUp, Driver: s.Driver, Grid: s.Grid,
 		AddDrop: s.AddDrop, Regenerators: s.Regenerators, Hosts: append([]nodeapi.Client{}, s.Clients...), TEDNodes: s.TEDNodes, TEDLinks: s.TEDLinks,
-		Synchronised: s.Synchronised, PCEUp: s.PCEUp, Lat: r.member.Lat, Lon: r.member.Lon,
+		Synchronised: s.Synchronised, PCEUp: s.PCEUp, StolenLambdas: s.StolenLambdas, Lat: r.member.Lat, Lon: r.member.Lon,
 	}
 	if r.err != nil {
 		node.State, node.Reason, node.Synchronised, node.PCEUp = api.NodeUnreachable, r.err.Error(), false, false
@@ -128,7 +128,7 @@ func (d *directory) appendCrossConnects(all []api.CrossConnect, r report) []api.
 	}
 	end := func(e gmpls.End) api.End {
 		shown := api.End{Port: e.Port, Faces: faces[e.Port], FrequencyTHz: e.Slot.Centre.THz()}
-		if channel, ok := r.Status.Grid.ChannelAt(e.Slot.Centre); ok {
+		if channel, ok := r.Status.Grid.FirstOf(e.Slot); ok {
 			shown.Channel = &channel
 		}
 		return shown

@@ -37,7 +37,7 @@ func (n *Network) Path(ctx context.Context, r api.PathRequest) (api.Path, error)
 	slices.SortStableFunc(found, func(a, b route.Path) int { return cmp.Compare(a.Metric, b.Metric) })
 	for i, p := range found {
 		for _, h := range p.Hops {
-			if _, ok := grid.Channel(h.Label); !ok {
+			if _, ok := grid.Block(h.Label); !ok {
 				return api.Path{}, refusal(nodeapi.Refused, "the PCE answers with label %s, which is not on the grid of %s", h.Label, d.from.node)
 			}
 		}

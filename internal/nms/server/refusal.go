@@ -19,20 +19,21 @@ func init() {
 
 // refusal is a nodeapi.Error with its HTTP status.
 type refusal struct {
-	Cause   nodeapi.Cause `json:"cause"`
-	Message string        `json:"error"`
-	status  int
+	Cause     nodeapi.Cause `json:"cause"`
+	Message   string        `json:"error"`
+	Signalled bool          `json:"signalled,omitempty" doc:"RSVP-TE met the cause, and not the computation"`
+	status    int
 }
 
 func (r *refusal) Error() string  { return r.Message }
 func (r *refusal) GetStatus() int { return r.status }
 
 func refusalOf(err error) *refusal {
-	cause := nodeapi.Refused
+	cause, signalled := nodeapi.Refused, false
 	if e, ok := errors.AsType[*nodeapi.Error](err); ok {
-		cause = e.Cause
+		cause, signalled = e.Cause, e.Signalled
 	}
-	return &refusal{cause, err.Error(), jsonhttp.Status(cause)}
+	return &refusal{cause, err.Error(), signalled, jsonhttp.Status(cause)}
 }
 
 // complaint words what huma finds wrong with a request.
@@ -50,9 +51,9 @@ func complaint(status int, message string, details ...error) huma.StatusError {
 	}
 	switch {
 	case status >= http.StatusInternalServerError:
-		return &refusal{nodeapi.Refused, message, status}
+		return &refusal{nodeapi.Refused, message, false, status}
 	case status == http.StatusUnprocessableEntity:
 		status = http.StatusBadRequest
 	}
-	return &refusal{nodeapi.BadRequest, message, status}
+	return &refusal{nodeapi.BadRequest, message, false, status}
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/danielgtaylor/huma/v2/adapters/humago"
 
 	"github.com/lightloom/lightloom/internal/cli"
+	"github.com/lightloom/lightloom/internal/defrag"
 	"github.com/lightloom/lightloom/internal/jsonhttp"
 	"github.com/lightloom/lightloom/internal/metrics"
 	"github.com/lightloom/lightloom/internal/nms/api"
@@ -59,6 +60,10 @@ func Handler(n *network.Network, s Settings) http.Handler {
 	view(a, api.XCPath, "list-xc", "List the devices' cross-connects", n.CrossConnects)
 	view(a, api.AlarmsPath, "list-alarms", "List the faults that stand", n.Alarms)
 	view(a, api.AuditPath, "audit", "Compare LSPs, TEDs and devices", n.Audit)
+	view(a, api.DefragPath, "plan-defrag", "Plan how to pack the lightpaths, and change nothing", n.DefragPlan)
+	register(a, http.MethodPost, api.DefragPath, "retune", "Make one move of that plan", func(ctx context.Context, in *body[defrag.Move]) (api.LSP, error) {
+		return n.Retune(ctx, in.Body)
+	})
 	register(a, http.MethodGet, api.NodesPath, "list-nodes", "List the nodes", func(ctx context.Context, in *nodesQuery) ([]api.Node, error) {
 		if in.Cached {
 			return n.CachedNodes(), nil

@@ -33,6 +33,9 @@ func open(cfg config.PCE, log *zap.Logger) (source, config.RWA, error) {
 	if err != nil {
 		return nil, cfg.RWA, cli.BadInput(err)
 	}
+	for _, note := range lab.Notes {
+		log.Info(note)
+	}
 	return fixed{cfg, plan.New(lab).TED().Snapshot()}, cmp.Or(cfg.RWA, lab.RWA), nil
 }
 

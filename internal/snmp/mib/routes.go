@@ -61,7 +61,7 @@ func routeVariables() []variable {
 			if h.labels()&bit == 0 {
 				return wire.Unsigned(0)
 			}
-			return wire.Unsigned(v.Grid.Label(h.lsp.Route[h.at].Channel).Word())
+			return wire.Unsigned(v.Grid.BlockLabel(h.lsp.Route[h.at].Block()).Word())
 		}
 	}
 	router := &syntax{wire.OctetString, 4, 4, func(v wire.Value) error { return config.CheckRouterID(routerOf(v)) }}

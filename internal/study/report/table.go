@@ -34,6 +34,8 @@ func Table(w io.Writer, sc *study.Scenario, results []study.Result) {
 		{"UTILISATION", true, func(r study.Result) string { return fmt.Sprintf("%.1f %%", 100*r.Utilisation) }},
 		{"HOPS", true, func(r study.Result) string { return fmt.Sprintf("%.2f", r.Hops) }},
 		{"REGENERATORS", some(func(r study.Result) bool { return r.Regenerators > 0 }), func(r study.Result) string { return fmt.Sprintf("%.3f", r.Regenerators) }},
+		{"SET-UP", some(func(r study.Result) bool { return r.SetupMs > 0 }), func(r study.Result) string { return fmt.Sprintf("%.1f ms", r.SetupMs) }},
+		{"STOLEN", some(func(r study.Result) bool { return r.StolenLambdas > 0 }), func(r study.Result) string { return fmt.Sprintf("%.3f", r.StolenLambdas) }},
 		{"CAUSES", true, causes},
 	}, func(c column) bool { return !c.shown })
 	var header []string
@@ -90,6 +92,7 @@ func CSV(w io.Writer, results []study.Result) error {
 			{"utilisation", number(r.Utilisation)}, {"hops", number(r.Hops)}, {"regenerators", number(r.Regenerators)},
 			{"first_blocked", strings.TrimPrefix(number(r.FirstBlocked), "0")},
 			{"requests", strconv.Itoa(r.Requests)}, {"blocked", strconv.Itoa(r.Blocked)}, {"runs", strconv.Itoa(r.Runs)}, {"seed", fmt.Sprint(r.Seed)},
+			{"setup_ms", number(r.SetupMs)}, {"stolen_lambdas", number(r.StolenLambdas)},
 		}
 		for _, cause := range slices.Sorted(maps.Keys(r.Causes)) {
 			fields = append(fields, [2]string{"cause_" + cause, number(r.Causes[cause])})
