@@ -52,8 +52,7 @@ type Lightpath struct {
 	Channels       []gmpls.Channel     `json:"channels"`
 	FrequenciesTHz []float64           `json:"frequencies_thz"`
 	Interfaces     []gmpls.InterfaceID `json:"interfaces" doc:"Each link's interface at the node that it leaves, which tells parallel links apart"`
-	Widths         []int               `json:"widths" doc:"For each link, since a regenerator may change the width"`
-	Width          int                 `json:"width" doc:"How many adjacent channels it takes, from those given upwards"`
+	Widths         []int               `json:"widths" doc:"How many adjacent channels it takes of each link, from the one given upwards"`
 	Regenerators   []string            `json:"regenerators" doc:"The nodes that regenerate the signal, in order"`
 }
 

@@ -47,7 +47,7 @@ func TestLegsAreShownAndSwitched(t *testing.T) {
 	equal(t, []string{"A", "B", "C"}, l.Route)
 	equal(t, nodeapi.DefaultWaitToRestore, l.WaitToRestoreMs)
 	equal(t, api.Leg{Role: nodeapi.Working, State: nodeapi.Down, Reason: "no light at C", Lightpath: api.Lightpath{
-		Route: []string{"A", "C"}, Channels: []gmpls.Channel{1}, FrequenciesTHz: []float64{193.4}, Regenerators: []string{},
+		Route: []string{"A", "C"}, Channels: []gmpls.Channel{1}, Interfaces: []gmpls.InterfaceID{1}, Widths: []int{1}, FrequenciesTHz: []float64{193.4}, Regenerators: []string{},
 	}}, l.Legs[0])
 }
 

@@ -77,7 +77,7 @@ func TestUnreachableNode(t *testing.T) {
 			equal(t, 3, len(result[[]api.Link](r, "show links")))
 			equal(t, 1, len(result[[]api.Alarm](r, "show alarms")))
 			r.expect(0, "show alarms", "node-unreachable", "control channels to B")
-			r.expect(0, "show links", "B:2 - A:1", "degraded")
+			r.expect(0, "show links", "A:1 - B:2", "degraded")
 			r.expect(0, "show xc", "not read for this list: A")
 			r.expect(0, "lsp create y --from B --to C")
 			r.expect(2, "lsp create x --from B --to C", "starts at A")

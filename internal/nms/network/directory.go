@@ -183,14 +183,13 @@ func (d *directory) routers(words []string) (ids []gmpls.RouterID, err error) {
 // lightpath names the nodes and channels of a route.
 func (d *directory) lightpath(grid gmpls.Grid, hops []nodeapi.Hop, tail gmpls.RouterID) api.Lightpath {
 	l := api.Lightpath{Route: make([]string, 0, len(hops)+1), Channels: make([]gmpls.Channel, len(hops)), FrequenciesTHz: make([]float64, len(hops))}
-	l.Regenerators, l.Interfaces, l.Width = []string{}, make([]gmpls.InterfaceID, len(hops)), 1
-	l.Widths = make([]int, len(hops))
+	l.Regenerators, l.Interfaces, l.Widths = []string{}, make([]gmpls.InterfaceID, len(hops)), make([]int, len(hops))
 	for i, h := range hops {
 		if l.Interfaces[i] = h.Link.Interface; h.Regenerated {
 			l.Regenerators = append(l.Regenerators, d.name(h.Link.Router))
 		}
 		l.Route, l.Channels[i], l.FrequenciesTHz[i] = append(l.Route, d.name(h.Link.Router)), h.Channel, grid.BlockSlot(h.Block()).Centre.THz()
-		l.Widths[i], l.Width = h.Block().Width, hops[0].Block().Width
+		l.Widths[i] = h.Block().Width
 	}
 	if len(hops) > 0 {
 		l.Route = append(l.Route, d.name(tail))

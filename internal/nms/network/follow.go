@@ -116,7 +116,16 @@ func (n *Network) lose(m *member, err error) {
 		return
 	}
 	n.log.Info("a node does not answer", zap.String("node", m.name()), zap.Error(err))
-	m.interrupt()
+	if m.interrupt(); len(m.edited) > 0 {
+		// The commands' outcomes are the last that is known, and no mark stands for that.
+		for name := range m.edited {
+			delete(m.lsps, name)
+			if l, there := m.heads[name]; there {
+				m.lsps[name] = &held{LSP: l}
+			}
+		}
+		m.mark.Life++
+	}
 	n.judgeAlarms()
 	n.changed()
 }

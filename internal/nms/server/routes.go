@@ -121,7 +121,12 @@ func description() huma.Config {
 type mux struct{ *http.ServeMux }
 
 func (m mux) HandleFunc(pattern string, handler func(http.ResponseWriter, *http.Request)) {
-	m.ServeMux.HandleFunc(strings.Replace(pattern, "{name}", "{name...}", 1), handler)
+	m.ServeMux.HandleFunc(strings.Replace(pattern, "{name}", "{name...}", 1), func(w http.ResponseWriter, r *http.Request) {
+		if r.PathValue("name") == "" { // a browser cannot put "." or ".." into a path
+			r.SetPathValue("name", r.URL.Query().Get("name"))
+		}
+		handler(w, r)
+	})
 }
 
 func view[T any](a huma.API, path, id, summary string, look func(context.Context) T) {
