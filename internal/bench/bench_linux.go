@@ -33,6 +33,7 @@ var All = []Bench{
 	{Name: "churn", About: "set-ups and teardowns a second on NSFNET", run: churn},
 	{Name: "slow-devices", About: "a five-node LSP over devices that take 200 ms", run: slowDevices},
 	{Name: "simulate", About: "studies on NSFNET beside a bare loop, and imports at two sizes", run: simulate},
+	{Name: "nms", About: "lists and the page with 200 nodes and 5,000 LSPs, on synthetic node reports", run: management},
 	{Name: "scale", About: "200 nodes: up, ten minutes without losing an adjacency, down", Long: true, run: scale},
 }
 
