@@ -111,6 +111,11 @@ func (c *checker) checkRouterID(at yamlfile.Path, id gmpls.RouterID) {
 }
 
 func (c *checker) checkNode(at yamlfile.Path, n Node) {
+	if n.RSVP != nil {
+		if c.check(at.Key("rsvp"), "rsvp", n.RSVP.Validate()); len(n.RSVP.Keys) > 0 {
+			c.failf(at.Key("rsvp").Key("keys"), "all nodes share their keys, which go under the lab's own rsvp")
+		}
+	}
 	if n.Converters != nil {
 		c.check(at.Key("converters"), "converters", config.CheckRegenerators(*n.Converters))
 	}

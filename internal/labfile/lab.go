@@ -67,6 +67,8 @@ type Node struct {
 	Switching    *config.Duration `json:"switching_time,omitempty"`
 	Protect      config.Recovery  `json:"protect,omitempty"`
 	Flooding     *config.Duration `json:"flooding_delay,omitempty"`
+	// RSVP stands for the lab's, but for the keys.
+	RSVP *config.RSVP `json:"rsvp,omitempty"`
 	// Grid differs from the lab's only to show what LMP makes of that.
 	Grid    *config.Grid    `json:"grid,omitempty"`
 	Driver  config.Driver   `json:"driver,omitempty"`
@@ -112,7 +114,7 @@ func (l *Lab) Settled() yamlfile.Map[Node] {
 		n.Grid, n.Driver, n.LMP = cmp.Or(n.Grid, d.Grid, &l.Grid), cmp.Or(n.Driver, d.Driver), cmp.Or(n.LMP, d.LMP)
 		n.Routing, n.Log, n.Regenerators = cmp.Or(n.Routing, d.Routing), cmp.Or(n.Log, d.Log), cmp.Or(n.Regenerators, d.Regenerators)
 		n.Converters, n.Switching, n.Protect = cmp.Or(n.Converters, d.Converters), cmp.Or(n.Switching, d.Switching), cmp.Or(n.Protect, d.Protect)
-		n.Flooding = cmp.Or(n.Flooding, d.Flooding)
+		n.Flooding, n.RSVP = cmp.Or(n.Flooding, d.Flooding), cmp.Or(n.RSVP, d.RSVP)
 		nodes[i] = yamlfile.Entry[Node]{Name: entry.Name, Value: n}
 	}
 	return nodes

@@ -189,7 +189,8 @@ func build(lab *labfile.Lab, pceAt []string) *Plan {
 			Driver: given.Driver, AddDrop: given.AddDrop, LMP: config.LMP{Mode: given.LMP}, Routing: given.Routing, Log: given.Log,
 		}}
 		n.Config.Regenerators, n.Config.Converters = *cmp.Or(given.Regenerators, new(0)), *cmp.Or(given.Converters, new(0))
-		n.Config.Switching, n.Config.Protect, n.Config.RSVP = *cmp.Or(given.Switching, new(config.Duration)), given.Protect, lab.RSVP
+		n.Config.Switching, n.Config.Protect, n.Config.RSVP = *cmp.Or(given.Switching, new(config.Duration)), given.Protect, *cmp.Or(given.RSVP, &lab.RSVP)
+		n.Config.RSVP.Keys = lab.RSVP.Keys
 		if n.Config.Flooding = given.Flooding; lab.Ring == labfile.Unidirectional {
 			n.Config.Ring = &config.Ring{}
 		}

@@ -27,7 +27,7 @@ var descriptions = map[string]string{
 	"file":   "A file that holds the secret.",
 	"env":    "An environment variable that holds the secret.",
 
-	"rsvp":           "How RSVP-TE runs on every node.",
+	"rsvp":           "How RSVP-TE runs. A node's own stands for the lab's, but for the keys.",
 	"refresh":        "The refresh period, 30s by default.",
 	"plain":          "Does without reliable delivery and summary refresh.",
 	"crankback":      "How often a head end tries again after a failed set-up: 32 by default.",
