@@ -10,6 +10,7 @@ import (
 	"github.com/lightloom/lightloom/internal/config"
 	"github.com/lightloom/lightloom/internal/labfile"
 	"github.com/lightloom/lightloom/internal/route"
+	"github.com/lightloom/lightloom/internal/sim"
 	"github.com/lightloom/lightloom/internal/study"
 	"github.com/lightloom/lightloom/internal/textfile"
 )
@@ -74,8 +75,51 @@ func simulate(r *run) ([]Result, error) {
 		measured("allocations for each further request", max(long.allocations-short.allocations, 0)/float64(n-n/10), Count).atMost(0.01),
 		measured("memory allocated by a run", long.bytes/1e6, Megabytes).beside("a tenth of the requests", short.bytes/1e6).ratioAtMost(1.2),
 	}
-	more, err := importing(r)
-	return append(results, more...), err
+	for _, part := range []func(*run) ([]Result, error){protocols, importing} {
+		more, err := part(r)
+		if err != nil {
+			return nil, err
+		}
+		results = append(results, more...)
+	}
+	return results, nil
+}
+
+// protocols times the real nodes under virtual time. Each change of channels is
+// flooded by itself in the one study, and gathered for 0.5 s in the other.
+func protocols(r *run) (results []Result, _ error) {
+	for _, flooding := range []time.Duration{4 * time.Millisecond, 500 * time.Millisecond} {
+		s := study.New("nsfnet22")
+		s.Runs, s.Traffic.Loads, s.Traffic.Requests, s.Traffic.WarmUp = runtime.GOMAXPROCS(0), []float64{150}, pick(r, 5000, 50), new(0)
+		s.Timing = study.Timing{Holding: config.Duration(time.Second), Flooding: new(config.Duration(flooding))}
+		var rates []float64
+		for _, s.Level = range []study.LevelName{"protocol", "algorithm"} {
+			sc, err := s.Prepare()
+			if err != nil {
+				return nil, err
+			}
+			start := time.Now()
+			if _, err := sc.Conduct(r, study.Options{}); err != nil {
+				return nil, err
+			}
+			rates = append(rates, float64(sc.Requests())/time.Since(start).Seconds())
+		}
+		what := fmt.Sprintf("the protocol level on all cores, flooding after %s", flooding)
+		results = append(results, measured(what, rates[0], PerSecond).beside("the algorithm level", rates[1]).aim(rates[0] >= 5000, "≥ 5000 /s"))
+	}
+	nodes := pick(r, 750, 30)
+	var took []time.Duration
+	for _, size := range []int{nodes, nodes / 10} {
+		start := time.Now()
+		s, err := sim.New(mesh(size, 40), 1, sim.Conditions{Delay: time.Millisecond})
+		if err == nil {
+			err = s.Converge(10 * time.Minute)
+		}
+		if took = append(took, time.Since(start)); err != nil {
+			return nil, err
+		}
+	}
+	return append(results, timed(fmt.Sprintf("%d simulated nodes converged", nodes), took[0], Seconds).besideTime("a tenth of the nodes", took[1]).atMost(60)), nil
 }
 
 // importing times a file of each syntax at two sizes, and takes the best of several tries.
