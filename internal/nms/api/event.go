@@ -17,6 +17,7 @@ type EventKind string
 // Kinds of event.
 const (
 	AlarmRaised  EventKind = "alarm-raised"
+	AlarmChanged EventKind = "alarm-changed"
 	AlarmCleared EventKind = "alarm-cleared"
 	LSPUp        EventKind = "lsp-up"
 	LSPDown      EventKind = "lsp-down"
@@ -33,7 +34,7 @@ const (
 type Event struct {
 	ID      EventID   `json:"id"`
 	Time    time.Time `json:"time" doc:"When the NMS learnt of it"`
-	Kind    EventKind `json:"kind" doc:"alarm-raised, alarm-cleared, lsp-up, lsp-down, lsp-moved, lsp-deleted, lsp-refused, fibre-cut, fibre-mended, trap or nms-started; more may come"`
+	Kind    EventKind `json:"kind" doc:"alarm-raised, alarm-changed, alarm-cleared, lsp-up, lsp-down, lsp-moved, lsp-deleted, lsp-refused, fibre-cut, fibre-mended, trap or nms-started; more may come"`
 	Subject string    `json:"subject" doc:"The LSP, node or alarm that it is about"`
 	Detail  string    `json:"detail"`
 }

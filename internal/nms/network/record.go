@@ -18,7 +18,6 @@ const startTime = 30 * time.Second
 // raised is an alarm that the log has, and has not cleared.
 type raised struct {
 	since     time.Time
-	detail    string
 	direction api.Direction
 }
 
@@ -75,7 +74,7 @@ func (n *Network) recallAlarms() {
 	all, _ := n.Events.After(0)
 	for _, e := range all {
 		if _, stands := n.standing[e.Subject]; e.Kind == api.AlarmRaised && !stands {
-			n.standing[e.Subject] = raised{since: e.Time, detail: e.Detail}
+			n.standing[e.Subject] = raised{since: e.Time}
 		} else if e.Kind == api.AlarmCleared {
 			delete(n.standing, e.Subject)
 		}
@@ -94,12 +93,12 @@ func (n *Network) judgeAlarms() {
 		switch delete(gone, subject); {
 		case !stands && a.Kind == api.Unreachable && n.starting && slices.Contains(d.silent, a.Ends[0]):
 		case !stands:
-			n.standing[subject] = raised{n.Events.Record(api.AlarmRaised, subject, a.Detail).Time, a.Detail, a.Direction}
+			n.standing[subject] = raised{n.Events.Record(api.AlarmRaised, subject, a.Detail).Time, a.Direction}
 		case old.direction != a.Direction:
-			if old.detail != a.Detail && old.direction != "" {
-				n.Events.Record(api.AlarmRaised, subject, a.Detail)
+			if old.direction != "" { // one from the log has none
+				n.Events.Record(api.AlarmChanged, subject, a.Detail)
 			}
-			n.standing[subject] = raised{old.since, a.Detail, a.Direction}
+			n.standing[subject] = raised{old.since, a.Direction}
 		}
 	}
 	for _, subject := range slices.Sorted(maps.Keys(gone)) {

@@ -8,7 +8,7 @@ import {place, sentence} from './words.js';
 const signs = {good: '●', warn: '▲', bad: '✕', idle: '○'};
 const tones = {
   good: ['up', 'Up', 'Full', 'lit', 'alarm-cleared', 'lsp-up', 'fibre-mended'],
-  warn: ['degraded', 'setting-up', 'tearing-down', 'lsp-moved', 'lsp-refused', 'fibre-cut', 'control-lost', 'miswired'],
+  warn: ['degraded', 'setting-up', 'tearing-down', 'alarm-changed', 'lsp-moved', 'lsp-refused', 'fibre-cut', 'control-lost', 'miswired'],
   bad: ['down', 'Down', 'dark', 'unreachable', 'alarm-raised', 'lsp-down', 'span-fault', 'node-unreachable'],
 };
 

@@ -72,7 +72,7 @@ export class Camera {
     const [left, right] = range('x'), [top, bottom] = range('y');
     const {clientWidth: width, clientHeight: height} = this.surface;
     const few = positions.size < 7 ? 0.75 : 1;
-    const scale = this.zoom * few * Math.min(Math.max(width - 170, width / 2) / (right - left || 1e-9), Math.max(height - 150, height / 2) / (bottom - top || 1e-9));
+    const scale = this.zoom * few * Math.min(Math.max(width - 200, width / 2) / (right - left || 1e-9), Math.max(height - 150, height / 2) / (bottom - top || 1e-9));
     return new Map([...positions].map(([name, p]) => [name, {x: (p.x - (left + right) / 2) * scale, y: (p.y - (top + bottom) / 2) * scale}]));
   }
 }

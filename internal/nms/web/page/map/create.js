@@ -8,7 +8,7 @@ import {millis, place} from '../words.js';
 import {namesIn, routeCard} from './lsp.js';
 import {title} from './panels.js';
 
-const protections = {'': 'The head end’s default', none: 'None', restore: 'Restore after a fault', '1+1': '1+1: two live routes', shared: 'Shared backup'};
+const protections = {'': 'Node’s default', none: 'None', restore: 'Restoration', '1+1': '1+1', shared: 'Shared backup'};
 const ways = {'': 'The NMS’s default', api: 'The node’s API', pcep: 'PCEP', snmp: 'SNMP'};
 
 const nodeOf = end => nodeCalled(end) ?? nodes().find(node => node.router_id === end || node.hosts.some(host => host.name === end));

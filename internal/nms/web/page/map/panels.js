@@ -22,7 +22,7 @@ const list = (heading, items, most, more, row) => html('section', {}, html('h2',
   html('ul', {}, items.slice(0, most).map(item => html('li', {}, row(item)))),
   items.length > most && html('a', {href: place(more)}, `All ${items.length.toLocaleString('en')}`));
 
-const lspRow = lsp => [html('span', {}, lspLink(lsp.name), ' ', muted(`${lsp.from} – ${lsp.to}`)), badge(lsp.state)];
+const lspRow = lsp => [html('span', {}, lspLink(lsp.name), ' ', html('small', {}, `${lsp.from} – ${lsp.to}`)), badge(lsp.state)];
 
 function tile(label, items, view) {
   const faulty = items.filter(item => item.state !== 'up').length;
@@ -35,7 +35,7 @@ export const overviewPanel = () => panel(() => [
   html('div', {class: 'tiles'}, tile('Nodes', nodes(), 'nodes'), tile('Links', links(), 'spectrum'), tile('Lightpaths', lsps(), 'lsps')),
   html('div', {}, alarms().length > 0 && list('Alarms', alarms(), 4, 'events', alarm => [whereOf(alarm), badge(alarm.kind)])),
   lsps().length ? list('Lightpaths', lsps().toSorted((a, b) => (a.state === 'up') - (b.state === 'up')), 6, 'lsps', lspRow) : noLightpaths(),
-  list('Latest events', model.events, 5, 'events', event => [html('span', {}, muted(timeOf(event.time).slice(0, 8)), ' ', event.subject), badge(event.kind)]),
+  model.events.length > 0 && list('Latest events', model.events, 5, 'events', event => [html('span', {}, event.subject, html('small', {}, timeOf(event.time))), badge(event.kind)]),
 ]);
 
 export const nodePanel = ({about: name}) => panel(() => {

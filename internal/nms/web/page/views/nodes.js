@@ -35,7 +35,7 @@ export function nodesView({redraw}) {
 }
 
 const port = end => [`${end.port} `, end.faces && muted(`(${end.faces})`)];
-const channel = end => (end.frequency_thz ? [`${end.channel ?? ''} `, muted(colourOf(end.frequency_thz))] : muted('whole port'));
+const channel = end => (end.frequency_thz ? [`${end.channel ?? ''} `, muted(`(${colourOf(end.frequency_thz)})`)] : muted('whole port'));
 const traffic = t => `${count(t.packets, 'packet')}, ${count(t.bytes, 'byte')}`;
 
 export function nodeView({redraw, about: name}) {

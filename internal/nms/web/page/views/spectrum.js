@@ -5,19 +5,20 @@ import {holdersOf, linkId, links} from '../model.js';
 import {Pager, badge, empty, exporter, heading, muted, noMatch, page} from '../widgets.js';
 import {colourOf, linkName, nanometres, place, span, terahertz} from '../words.js';
 
-const height = 22, hues = 6, labels = 400;
+const height = 22, hues = 6;
 
 export function spectrumView({redraw}) {
   const pager = new Pager(40, redraw);
   return page(() => {
     const [shown, turner] = pager.cut(links(), link => [linkName(link), link.state, ...holdersOf(link).map(h => h.lsp.name)].join(' '));
-    const width = Math.max(480, Math.min(document.getElementById('view').clientWidth, 1560) - labels - 56);
+    const labels = 130 + Math.min(250, 8 * Math.max(0, ...shown.map(link => linkName(link).length)));
+    const width = Math.max(480, Math.min(document.getElementById('view').clientWidth, 1560) - labels - 100);
     const sameGrid = (a, b) => JSON.stringify(a?.grid) === JSON.stringify(b.grid);
     return [
       heading('Spectrum', pager.filter('Filter by node or lightpath'), exporter('links')),
       html('section', {class: 'card'}, shown.length === 0 ? (pager.filtered ? noMatch() : empty('No links', 'They appear once LMP has found them.')) : [
         html('div', {class: 'key'}, sample('held hue0', 'Carries traffic'), sample('held standby hue0', 'Stands by'), sample('barred', 'Not available'), sample('track', 'Free'),
-          muted('Point at a channel for its holder, or open a link for the list.')),
+          muted('Half the height is one way. Point at a channel for its holder, or open a link for the list.')),
         html('div', {class: 'scroll'}, html('table', {class: 'spectrum'}, html('tbody', {}, shown.map((link, i) => [
           !sameGrid(shown[i - 1], link) && html('tr', {}, html('th', {colspan: 2, class: 'units'}, ['Channel', 'THz', 'nm'].map(unit => html('div', {}, unit))),
             html('td', {}, axis(link.grid, width))),
@@ -67,7 +68,7 @@ function band(link, width) {
       return svg('a', {href: place('map', 'lsp', lsp.name), tabindex: -1},
         svg('title', {}, `${lsp.name} (${leg.role})\nchannel ${span(start, channels)}: ${colourOf(terahertz(grid, start, channels))}`),
         block(`held hue${hueOf(lsp.name)}${leg.in_use ? '' : ' standby'}`, x, wide, y, tall),
-        letters > 2 && svg('text', {class: leg.in_use ? 'holder' : 'holder standby', x: x + wide / 2, y: y + tall / 2 + 4},
+        letters > 2 && way === 'both' && svg('text', {class: leg.in_use ? 'holder' : 'holder standby', x: x + wide / 2, y: y + tall / 2 + 4},
           lsp.name.length > letters ? lsp.name.slice(0, letters - 1) + '…' : lsp.name));
     }));
 }
