@@ -100,7 +100,7 @@ func (e *Engine) wiringFault(p *port) Alarm {
 	if p.crossed() {
 		return e.alarm(Miswired, p, p.reaches.port, "%s transmits to %s but receives from %s", e.near(p), p.reaches.port, p.hears)
 	}
-	return cmp.Or(p.objection, p.refusal)
+	return cmp.Or(p.objection, p.refusal, e.blinkFault(p))
 }
 
 // publishAlarms emits the difference between a port's alarms and those last published.

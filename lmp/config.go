@@ -119,6 +119,8 @@ type Port struct {
 	// must. ExpectLink is then the far TE link's id, if that is not the far port's.
 	NoVerify   bool
 	ExpectLink gmpls.InterfaceID
+	// Shuttered has such a port verified by loss of light, with [Shutter] events.
+	Shuttered bool
 }
 
 func (c Config) withDefaults() (Config, error) {
@@ -174,7 +176,7 @@ func (t Timers) withDefaults() (Timers, error) {
 }
 
 func (p Port) withDefaults() (Port, error) {
-	p.Link = cmp.Or(p.Link, p.ID)
+	p.Link, p.Shuttered = cmp.Or(p.Link, p.ID), p.Shuttered && p.NoVerify
 	p.ExpectLink = cmp.Or(p.ExpectLink, p.Expect.Interface)
 	p.Switching = cmp.Or(p.Switching, gmpls.SwitchingLambda)
 	p.Encoding = cmp.Or(p.Encoding, gmpls.EncodingLambda)

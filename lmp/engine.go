@@ -117,6 +117,9 @@ func (e *Engine) Flush(now time.Time) Output {
 		for _, n := range e.neighbours {
 			e.driveVerification(n)
 		}
+		for _, p := range e.ports {
+			e.driveBlink(p)
+		}
 		for _, l := range e.links {
 			e.sendSummary(l)
 			e.publishLink(l)

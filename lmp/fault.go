@@ -49,6 +49,7 @@ func (e *Engine) SetLight(now time.Time, id gmpls.InterfaceID, lit bool) {
 		return
 	}
 	p.Dark = !lit
+	e.noteLight(p)
 	e.distrust(p, evLocalizeFail)
 	if lit {
 		e.hurryAll()

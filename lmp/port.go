@@ -51,6 +51,7 @@ type port struct {
 
 	allocated, farAllocated bool
 	faults
+	blink  blink
 	alarms []Alarm // as last published
 }
 
@@ -106,6 +107,9 @@ func (e *Engine) addPort(cfg Port) error {
 	p := &port{Port: cfg, link: l, transmit: dlDown, receive: dlDown, bandwidth: cfg.Bandwidth}
 	p.correlateTimer.run = func() { e.blameSpan(p) }
 	p.verdictTimer.run = func() { e.askForVerdict(p) }
+	if p.blink.timer.run = func() { e.onBlinkTimer(p) }; p.Shuttered {
+		p.blink.phase = blinkDue
+	}
 	e.ports, l.ports = insertPort(e.ports, p), insertPort(l.ports, p)
 	if p.NoVerify {
 		e.adopt(p, far)
@@ -123,6 +127,7 @@ func (e *Engine) RemovePort(now time.Time, id gmpls.InterfaceID) {
 		return
 	}
 	e.unmap(p)
+	e.ShutterRefused(now, id)
 	e.publishAlarms(p)
 	same := func(o *port) bool { return o == p }
 	l := p.link
@@ -289,7 +294,7 @@ func (p *port) problem() string {
 		return p.objection.Detail
 	case p.refusal.Kind != "":
 		return p.refusal.Detail
-	case !p.verified:
+	case !p.verified || p.blink.phase != blinkPassed:
 		return "not verified"
 	case !p.agreed || p.link.state == teInit:
 		return "not agreed with the neighbour"

@@ -48,6 +48,9 @@ type Config struct {
 	RestartTime, RecoveryTime time.Duration
 	// Plain does without the reliable delivery and summary refresh of RFC 2961.
 	Plain bool
+	// NoBridges is for a device that cannot feed two outputs from one input. Of two
+	// LSPs that want that, the one with the better claim has it, as at a selector.
+	NoBridges bool
 	// Secrets authenticate every message (RFC 2747). The first signs, and all verify.
 	Secrets []Secret
 }

@@ -34,7 +34,7 @@ func main() {
 		view("xc", "The cross-connects, read from the device", nodeapi.XCPath, show.CrossConnects),
 		view("ports", "The ports with their light and counters, read from the device", nodeapi.PortsPath, show.Ports),
 	)
-	root.AddCommand(run(), views, cli.CheckCommand[config.OCC]("occ"))
+	root.AddCommand(run(), views, deviceCommands(), cli.CheckCommand[config.OCC]("occ"))
 	cli.Main(root)
 }
 

@@ -26,7 +26,7 @@ const (
 
 // File is one of the daemons' configurations.
 type File interface {
-	OCC | PCE | NMS
+	OCC | PCE | NMS | Emulator
 	validate(*checker)
 }
 

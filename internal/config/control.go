@@ -12,7 +12,7 @@ import (
 
 // Wire is a network interface, and how it comes to be.
 type Wire struct {
-	Interface string `json:"interface"`
+	Interface string `json:"interface,omitempty"`
 	// VXLAN has the daemon make the interface itself.
 	VXLAN *VXLAN `json:"vxlan,omitempty"`
 }

@@ -17,7 +17,10 @@ import (
 type OCC struct {
 	Version int `json:"version"`
 	Router
-	Driver Driver `json:"driver,omitempty"`
+	Driver Driver  `json:"driver,omitempty"`
+	Device *Device `json:"device,omitempty"`
+	// Switches is found from the device, where there is one.
+	Switches Granularity `json:"switches,omitempty"`
 	// AddDrop is the number of add/drop ports, the clients' among them. With
 	// none given there is no limit.
 	AddDrop *int `json:"add_drop,omitempty"`
@@ -62,6 +65,7 @@ type LMP struct {
 type Fibre struct {
 	ID gmpls.InterfaceID `json:"id"`
 	Wire
+	DevicePort
 	// Heartbeat finds loss of light by probing. A VXLAN always has one.
 	Heartbeat bool `json:"heartbeat,omitempty"`
 	// Bundle is the id of a TE link that this port shares with others. With
@@ -72,6 +76,8 @@ type Fibre struct {
 	RemoteAddress netip.Addr `json:"remote_address,omitzero"`
 	// Expect is where the fibre should lead. LMP raises an alarm if it finds otherwise.
 	Expect *FarEnd `json:"expect,omitempty"`
+	// NoTest takes Expect in place of Test messages, as a fibre to a device must.
+	NoTest bool `json:"no_test,omitempty"`
 	Span
 }
 
@@ -79,6 +85,8 @@ type Fibre struct {
 type FarEnd struct {
 	RouterID gmpls.RouterID    `json:"router_id"`
 	Port     gmpls.InterfaceID `json:"port,omitempty"`
+	// Bundle is the far port's, if it has one and no Test is to find that out.
+	Bundle gmpls.InterfaceID `json:"bundle,omitempty"`
 }
 
 // Link returns the id of the port's TE link.
@@ -162,6 +170,7 @@ type Client struct {
 	// Name is what requests call the client.
 	Name string `json:"name,omitempty"`
 	Wire
+	DevicePort
 }
 
 // MaxAddDrop is the most add/drop ports that a node can be limited to.
@@ -182,6 +191,7 @@ func (o OCC) Ports() []dataplane.PortConfig {
 func (o OCC) validate(c *checker) {
 	c.router(o.Router)
 	c.api(o.API)
+	c.device(o)
 	c.agent(o.SNMP)
 	c.pcc(o.PCE, o.PCEP)
 	c.check(yamlfile.At("rwa"), "rwa", o.RWA.Validate())
@@ -203,23 +213,25 @@ func (o OCC) validate(c *checker) {
 		c.failf(yamlfile.At("add_drop"), "add_drop is %d, and must be from %d (the number of clients) to %d", *o.AddDrop, len(o.Clients), MaxAddDrop)
 	}
 	ids := map[gmpls.InterfaceID]gmpls.InterfaceID{}
-	port := func(at yamlfile.Path, id, bundle gmpls.InterfaceID, w Wire) {
+	port := func(at yamlfile.Path, id, bundle gmpls.InterfaceID, w Wire, p DevicePort) {
 		c.check(at.Key("id"), "id", dataplane.PortConfig{ID: id, Kind: dataplane.Line}.Validate())
 		c.once(at.Key("id"), "port id %d", id)
-		c.once(at.Key("interface"), "interface %q", w.Interface)
-		c.wire(at, w)
+		c.socket(at, o, p, w)
 		ids[id] = bundle
 	}
 	for i, client := range o.Clients {
 		at := yamlfile.At("clients").Index(i)
-		if port(at, client.ID, 0, client.Wire); client.Name != "" {
+		if port(at, client.ID, 0, client.Wire, client.DevicePort); client.Name != "" {
 			c.check(at.Key("name"), "name", CheckName(client.Name))
 			c.once(at.Key("name"), "client name %q", client.Name)
 		}
 	}
 	for i, f := range o.Fibres {
 		at := yamlfile.At("fibres").Index(i)
-		port(at, f.ID, f.Bundle, f.Wire)
+		port(at, f.ID, f.Bundle, f.Wire, f.DevicePort)
+		if o.Untested(f) && (f.Expect == nil || f.Expect.RouterID == 0 || f.Expect.Port == 0) {
+			c.failf(at, "no Test message can find this fibre's far end, so give it, such as \"expect: {router_id: 10.255.0.2, port: 1}\"")
+		}
 		if key, err := f.Validate(o.Grid.Resolve()); err != nil {
 			c.failf(at.Key(key), "%w", err)
 		}

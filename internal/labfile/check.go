@@ -69,6 +69,7 @@ func (l *Lab) check(doc yamlfile.Document) error {
 	c.checkHosts()
 	c.checkOutside()
 	c.checkRing()
+	c.checkDevices()
 	return errors.Join(c.faults...)
 }
 

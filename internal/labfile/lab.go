@@ -68,7 +68,8 @@ type Node struct {
 	Protect      config.Recovery  `json:"protect,omitempty"`
 	Flooding     *config.Duration `json:"flooding_delay,omitempty"`
 	// RSVP stands for the lab's, but for the keys.
-	RSVP *config.RSVP `json:"rsvp,omitempty"`
+	RSVP   *config.RSVP `json:"rsvp,omitempty"`
+	Device config.Model `json:"device,omitempty"`
 	// Grid differs from the lab's only to show what LMP makes of that.
 	Grid    *config.Grid    `json:"grid,omitempty"`
 	Driver  config.Driver   `json:"driver,omitempty"`
@@ -115,6 +116,7 @@ func (l *Lab) Settled() yamlfile.Map[Node] {
 		n.Routing, n.Log, n.Regenerators = cmp.Or(n.Routing, d.Routing), cmp.Or(n.Log, d.Log), cmp.Or(n.Regenerators, d.Regenerators)
 		n.Converters, n.Switching, n.Protect = cmp.Or(n.Converters, d.Converters), cmp.Or(n.Switching, d.Switching), cmp.Or(n.Protect, d.Protect)
 		n.Flooding, n.RSVP = cmp.Or(n.Flooding, d.Flooding), cmp.Or(n.RSVP, d.RSVP)
+		n.Device = cmp.Or(n.Device, d.Device)
 		nodes[i] = yamlfile.Entry[Node]{Name: entry.Name, Value: n}
 	}
 	return nodes

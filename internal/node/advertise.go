@@ -88,6 +88,9 @@ func (n *Node) advertiseLink(now time.Time, l *link) {
 	port := n.fibres[l.ports[0].Port]
 	te := port.Advertisement(gmpls.LinkID{Router: n.cfg.RouterID, Interface: l.id}, l.remote)
 	te.Fibre, te.OSNR, te.Metric, te.Free = l.fibre, port.OSNROf(l.fibre), n.metric(l), n.free(l)
+	if n.cfg.Switches == config.WholeFibres {
+		te.Switching, te.Encoding = gmpls.SwitchingFibre, gmpls.EncodingFibre
+	}
 	var carried gmpls.ChannelSet
 	var weaker [gmpls.Priorities]gmpls.ChannelSet // held at each priority
 	for _, p := range l.ports {

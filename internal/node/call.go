@@ -106,6 +106,7 @@ func (n *Node) Create(now time.Time, ticket Ticket, r nodeapi.Request) {
 func (n *Node) admit(now time.Time, ticket Ticket, r nodeapi.Request) *call {
 	r.Through, r.Avoid = nilIfEmpty(r.Through), nilIfEmpty(r.Avoid)
 	r.Protect = cmp.Or(r.Protect, nodeapi.Protection(n.cfg.Protect))
+	r.Fibre = r.Fibre || n.cfg.Switches == config.WholeFibres
 	c, err := n.calls.byName[r.Name], n.checkRequest(r)
 	switch {
 	case err != nil:

@@ -52,6 +52,9 @@ func (n *Node) seenBy(c *call, priority uint8, own bool) *ted.Graph {
 		return n.TED()
 	}
 	g := n.TED().Edit()
+	if c.Request.Fibre {
+		overFibreSwitches(g)
+	}
 	for _, l := range c.legs {
 		// Legs share channels, unless both are to carry light at once.
 		if own && l != nil && !l.part.Secondary && (c.search.role == replacing || !c.Request.Protect.Planned()) {

@@ -37,9 +37,7 @@ func (n *Node) addFibre(now time.Time, f config.Fibre) error {
 	if f.ControlChannel != nil {
 		port.ControlWavelength = n.lmpGrid().Label(*f.ControlChannel)
 	}
-	if f.Expect != nil {
-		port.Expect = gmpls.LinkID{Router: f.Expect.RouterID, Interface: f.Expect.Port}
-	}
+	n.expect(&port, f)
 	if err := n.lmp.AddPort(now, port); err != nil {
 		return err
 	}
@@ -49,7 +47,9 @@ func (n *Node) addFibre(now time.Time, f config.Fibre) error {
 		n.links[l.id] = l
 	}
 	l.ports = append(l.ports, nodeapi.LinkPort{Port: f.ID, Unavailable: f.Blocked()})
-	n.ports[f.Interface], n.fibres[f.ID] = f.ID, f
+	if n.fibres[f.ID] = f; f.Interface != "" {
+		n.ports[f.Interface] = f.ID
+	}
 	return nil
 }
 
@@ -80,6 +80,8 @@ func (n *Node) flushLMP(now time.Time) {
 		case lmp.PortMoved:
 			n.portMoved(now, e)
 			severity = routing.Trouble
+		case lmp.Shutter:
+			n.out.Shutters = append(n.out.Shutters, e)
 		case lmp.AlarmRaised:
 			severity = routing.Trouble
 		}
@@ -94,18 +96,14 @@ func (n *Node) setLink(now time.Time, found lmp.TELink, state nodeapi.LinkState,
 		n.device.sweepBy(now.Add(claimTime))
 	}
 	l.remote, l.state, l.reason = cmp.Or(found.Remote, l.remote), state, reason
-	entry := rsvpte.Link{ID: l.id, Remote: l.remote}
 	for i := range l.ports {
 		p := &l.ports[i]
 		at := slices.IndexFunc(found.Components, func(c lmp.Component) bool { return c.Port == p.Port })
 		if p.Usable = at >= 0; p.Usable {
 			p.RemotePort, l.fibre = found.Components[at].RemotePort, found.Components[at].Fibre
 		}
-		if p.RemotePort != 0 {
-			entry.Components = append(entry.Components, rsvpte.Component{Port: p.Port, RemotePort: p.RemotePort, Unavailable: p.Unavailable, Dark: !p.Usable})
-		}
 	}
-	n.ledger.SetLink(entry)
+	n.enter(l)
 	n.advertiseLink(now, l)
 	for _, p := range l.ports {
 		if p.Usable {
@@ -117,6 +115,17 @@ func (n *Node) setLink(now time.Time, found lmp.TELink, state nodeapi.LinkState,
 	if state == nodeapi.LinkUp {
 		n.resumeOver(now, l.id)
 	}
+}
+
+// enter writes a link into the ledger.
+func (n *Node) enter(l *link) {
+	entry := rsvpte.Link{ID: l.id, Remote: l.remote}
+	for _, p := range l.ports {
+		if p.RemotePort != 0 {
+			entry.Components = append(entry.Components, rsvpte.Component{Port: p.Port, RemotePort: p.RemotePort, Unavailable: p.Unavailable, Dark: !p.Usable})
+		}
+	}
+	n.ledger.SetLink(entry)
 }
 
 // portMoved remembers where a fibre first led. The new link is used, since the

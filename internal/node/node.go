@@ -35,6 +35,9 @@ type Config struct {
 	// the device had.
 	Records []Record
 	Found   []gmpls.CrossConnect
+	// Shutters says that the device can darken a port, and NoBridges that it
+	// cannot feed two outputs from one input.
+	Shutters, NoBridges bool
 }
 
 // Node is one controller. It is not safe for concurrent use.
@@ -59,6 +62,8 @@ type Node struct {
 	calls   calls
 	pce     pceSession
 	stopped bool
+
+	shutters bool
 }
 
 // New returns a node whose interfaces are down and whose ports are dark.
@@ -67,7 +72,7 @@ func New(now time.Time, cfg Config) (*Node, error) {
 	n := &Node{
 		cfg: cfg.OCC, grid: cfg.Grid.Resolve(),
 		ports: map[string]gmpls.InterfaceID{}, fibres: map[gmpls.InterfaceID]config.Fibre{}, links: map[gmpls.InterfaceID]*link{},
-		moved: map[gmpls.InterfaceID]lmp.PortMoved{},
+		moved: map[gmpls.InterfaceID]lmp.PortMoved{}, shutters: cfg.Shutters,
 	}
 	n.cfg.Control, n.cfg.Fibres = nil, nil
 	n.news.delay = cfg.Flooding
@@ -99,6 +104,7 @@ func (n *Node) startEngines(now time.Time, cfg Config) (err error) {
 	signalling := rsvpte.Config{
 		Router: cfg.RouterID, Grid: n.grid, Resources: n.ledger, Guide: &guide{Node: n, rand: cfg.Rand}, Rand: cfg.Rand, Started: now,
 		Refresh: time.Duration(cfg.RSVP.Refresh), Hello: time.Duration(cfg.RSVP.Hello), RecoveryTime: recoveryTime, Plain: cfg.RSVP.Plain,
+		NoBridges: cfg.NoBridges,
 	}
 	for _, key := range cfg.RSVP.Keys {
 		secret, err := cfg.Secret(key.Secret)

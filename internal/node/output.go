@@ -8,6 +8,7 @@ import (
 	"github.com/lightloom/lightloom/internal/node/routing"
 	"github.com/lightloom/lightloom/internal/nodeapi"
 	"github.com/lightloom/lightloom/internal/route"
+	"github.com/lightloom/lightloom/lmp"
 	"github.com/lightloom/lightloom/rsvpte"
 )
 
@@ -18,6 +19,8 @@ type Output struct {
 	Packets    []Packet
 	Operations []Operation
 	Writes     []Write
+	// Shutters are for the device, in order. A failure goes to ShutterRefused.
+	Shutters []lmp.Shutter
 	// PCE, unless empty, is the host and port to hold a PCEP session with from
 	// now on. Its state goes to SetPCEUp.
 	PCE     string

@@ -91,7 +91,7 @@ func (d *daemon) run(ctx context.Context, cfg config.OCC, beside func(context.Co
 		return err
 	}
 	defer d.network.Close()
-	if err := d.openDevice(cfg); err != nil {
+	if err := d.openDevice(ctx, &start); err != nil {
 		return err
 	}
 	defer d.device.Close()
@@ -118,6 +118,7 @@ func (d *daemon) run(ctx context.Context, cfg config.OCC, beside func(context.Co
 	d.workers.Go(func() { beside(work) })
 	d.workers.Go(func() { d.trimMemory(work) })
 	d.serveSNMP(work)
+	d.serveEquipment(work)
 	api.serve(d)
 	d.network.Run(ctx, d.Shutdown)
 	stop()
@@ -128,6 +129,9 @@ func (d *daemon) run(ctx context.Context, cfg config.OCC, beside func(context.Co
 }
 
 func (d *daemon) addWires(cfg config.OCC) {
+	if cfg.Device != nil {
+		cfg.Fibres, cfg.Clients = nil, nil // they are not this machine's
+	}
 	for _, f := range cfg.Fibres {
 		d.network.AddPort(f.Wire, config.FibreMTU)
 	}
@@ -148,6 +152,7 @@ func (d *daemon) Settle(now time.Time) time.Time {
 		d.network.Send(p)
 	}
 	d.operations.Put(out.Operations...)
+	d.moveShutters(out.Shutters)
 	d.writes.Put(out.Writes...)
 	if out.PCE != "" {
 		d.connectPCE(out.PCE)

@@ -17,25 +17,37 @@ import (
 	"github.com/lightloom/lightloom/internal/node"
 )
 
-func (d *daemon) openDevice(cfg config.OCC) (err error) {
-	d.switching = time.Duration(cfg.Switching)
+func (d *daemon) openDevice(ctx context.Context, start *node.Config) (err error) {
+	if start.Device != nil {
+		return d.openEquipment(ctx, start)
+	}
+	d.switching = time.Duration(start.Switching)
+	d.device, err = d.openSoftware(start.Driver, start.Ports())
+	return err
+}
+
+func (d *daemon) openSoftware(driver config.Driver, ports []dataplane.PortConfig) (dataplane.Emulated, error) {
 	failed := func(err error) { d.log.Error("device: " + err.Error()) }
-	if cfg.Driver != config.UserspaceDriver {
+	if driver != config.UserspaceDriver {
 		d.driver = config.KernelDriver
-		if d.device, err = kernel.Open(cfg.Ports(), failed); !errors.Is(err, kernel.ErrRefused) {
-			return err
+		device, err := kernel.Open(ports, failed)
+		if !errors.Is(err, kernel.ErrRefused) {
+			return device, err
 		}
-		if cfg.Driver == config.KernelDriver {
-			return cli.BadInputf("%s: run occ with sudo, or set \"driver: userspace\"", err.Error())
+		if driver == config.KernelDriver {
+			return nil, cli.BadInputf("%s: run occ with sudo, or set \"driver: userspace\"", err.Error())
 		}
 		d.log.Warn("the userspace driver takes over, so forwarding will stop when this process does", zap.Error(err))
 	}
 	d.driver = config.UserspaceDriver
-	d.device, err = userspace.Open(cfg.Ports(), failed)
-	return err
+	return userspace.Open(ports, failed)
 }
 
 func (d *daemon) operate(operations []node.Operation) {
+	if device, ok := d.device.(dataplane.Transactor); ok {
+		d.transact(device, operations)
+		return
+	}
 	for _, op := range operations {
 		var err error
 		if d.switching > 0 {

@@ -38,6 +38,9 @@ func (d *daemon) reload(ctx context.Context, running, cfg config.OCC) (config.OC
 	added.Fibres = slices.DeleteFunc(added.Fibres, func(f config.Fibre) bool {
 		return slices.ContainsFunc(running.Ports(), func(p dataplane.PortConfig) bool { return p.ID == f.ID || p.Interface == f.Interface })
 	})
+	if running.Device != nil {
+		added.Fibres = nil // a device's ports wait for a restart
+	}
 	added.Control = slices.DeleteFunc(slices.Clone(cfg.Control), func(c config.Control) bool {
 		return slices.ContainsFunc(running.Control, func(old config.Control) bool { return old.Interface == c.Interface })
 	})

@@ -53,6 +53,8 @@ type Member struct {
 type Node struct {
 	Member
 	Config config.OCC
+	// Device is the model of its emulated device, if it has one. See Split.
+	Device config.Model
 	// Expect is what its TED holds once it is complete.
 	Expect Extent
 }
@@ -160,6 +162,11 @@ func New(lab *labfile.Lab) *Plan { return build(lab, nil) }
 // Plug plans the lab again with one more link. All that was planned before
 // stays, the PCE's wires included.
 func (p *Plan) Plug(link labfile.Link) (*Plan, error) {
+	for _, end := range link.Ends {
+		if n := p.Node(end); n != nil && n.Device.Named() {
+			return nil, fmt.Errorf("%q has a device, whose ports are fixed: add the link to the lab file, and start the lab again", end)
+		}
+	}
 	lab := *p.Lab
 	lab.Links = append(slices.Clone(lab.Links), link)
 	if err := lab.Validate(); err != nil {
@@ -191,6 +198,9 @@ func build(lab *labfile.Lab, pceAt []string) *Plan {
 		n.Config.Regenerators, n.Config.Converters = *cmp.Or(given.Regenerators, new(0)), *cmp.Or(given.Converters, new(0))
 		n.Config.Switching, n.Config.Protect, n.Config.RSVP = *cmp.Or(given.Switching, new(config.Duration)), given.Protect, *cmp.Or(given.RSVP, &lab.RSVP)
 		n.Config.RSVP.Keys = lab.RSVP.Keys
+		if n.Device = given.Device; n.Device == config.Polatis {
+			n.Config.Switches = config.WholeFibres
+		}
 		if n.Config.Flooding = given.Flooding; lab.Ring == labfile.Unidirectional {
 			n.Config.Ring = &config.Ring{}
 		}
@@ -210,6 +220,7 @@ func build(lab *labfile.Lab, pceAt []string) *Plan {
 			p.Node(from.Member).Config.Ring.Out, p.Node(to.Member).Config.Ring.In = from.Port, to.Port
 		}
 	}
+	p.tellFarEnds()
 	w.addOutside(slugs)
 	w.attachPCE(pceAt)
 	return p

@@ -138,7 +138,7 @@ func (a Attributes) admit(l *gmpls.TELink) bool {
 
 // usable reports whether a link is fit for any lightpath.
 func usable(g *ted.Graph, i ted.LinkIndex) bool {
-	return g.Arcs[i].Reverse != ted.None && g.Links[i].Switching.IsLambda()
+	return g.Arcs[i].Reverse != ted.None && g.Links[i].Switching.IsLambda() && g.Links[g.Arcs[i].Reverse].Switching != gmpls.SwitchingFibre
 }
 
 func (f *Finder) open(i ted.LinkIndex) bool {

@@ -37,7 +37,7 @@ var descriptions = map[string]string{
 	"ring":           "Makes the lab a ring whose traffic goes one way round, with the opposite fibres for protection.",
 	"flooding_delay": "How long a change of free channels waits before it is advertised.",
 	"converters":     "The number of wavelength converters.",
-	"switching_time": "How long the emulated device takes for a cross-connect.",
+	"switching_time": "How long the emulated device takes for a cross-connect or, over NETCONF, for a commit.",
 	"protect":        "The protection of the lightpaths from here that ask for none.",
 
 	"rwa":             "How routes and channels are chosen, where a request does not say.",
@@ -53,6 +53,7 @@ var descriptions = map[string]string{
 	"reach_km":        "The longest stretch between regenerators. By default, any.",
 	"pre_reservation": "How long the PCE holds a channel for a head end, such as 3s, or off.",
 
+	"device":       "An emulated ROADM or fibre switch of that model, which the node drives over NETCONF.",
 	"router_id":    "An IPv4 address. By default 10.255.0.1 for the first node, and so on.",
 	"lat":          "Degrees north.",
 	"lon":          "Degrees east.",

@@ -159,6 +159,8 @@ const (
 	NMS  Kind = "nms"
 	// Outside is a router that is not Lightloom's.
 	Outside Kind = "outside"
+	// Device is a node's emulated device. It is in the node's namespace.
+	Device Kind = "device"
 )
 
 // Member is one namespace of a running lab.

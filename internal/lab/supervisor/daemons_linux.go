@@ -33,6 +33,8 @@ const nmsFiles = 2
 type daemon struct {
 	plan.Member
 	kind control.Kind
+	// at is the member whose namespace it runs in, if not its own.
+	at string
 	// child is its latest process, and nil before the first.
 	child *process.Child
 
@@ -45,6 +47,9 @@ type daemon struct {
 func (d *daemon) String() string {
 	if d.kind == control.Node {
 		return fmt.Sprintf("the occ of %q", d.Name)
+	}
+	if d.kind == control.Device {
+		return fmt.Sprintf("the device of %q", d.at)
 	}
 	if d.outside != nil {
 		return fmt.Sprintf("the %s of %q", d.outside.Program, d.Name)
@@ -71,6 +76,7 @@ func (s *supervisor) enrol() error {
 			return err
 		}
 	}
+	s.enrolDevices()
 	return errors.Join(s.enrolOutside(), s.lab.WriteFile(hostsFile, hosts(s.plan)))
 }
 
@@ -93,6 +99,12 @@ func (s *supervisor) configure(d *daemon) error {
 		c.SNMP = s.plan.Agent(token, s.plan.NMS.TrapAddress())
 		if c.API.Token, c.Store = token, s.lab.Path(d.file(".db")); s.lab.Rootless {
 			c.Driver = config.UserspaceDriver
+		}
+		if n := s.plan.Node(d.Name); n.Device.Named() {
+			var err error
+			if c, err = s.configureDevice(n, c, token); err != nil {
+				return err
+			}
 		}
 		text = yamlfile.Encode(c)
 	}
@@ -133,6 +145,7 @@ func (s *supervisor) openLog(d *daemon) (*os.File, error) {
 func (s *supervisor) spawn(d *daemon, extra ...*os.File) error {
 	args := map[control.Kind][]string{
 		control.Node: {"occ", "run"}, control.PCE: {"pce", "serve"}, control.NMS: {"nms", "serve", "--listen-fd", "3"},
+		control.Device: {"occ", "device", "emulate"},
 	}[d.kind]
 	args = append(args, "--config", s.lab.Path(d.file(".yaml")))
 	args[0] = s.programs[args[0]]
@@ -143,7 +156,7 @@ func (s *supervisor) spawn(d *daemon, extra ...*os.File) error {
 	defer log.Close()
 	attr := &os.ProcAttr{Files: append([]*os.File{os.Stdin, log, log}, extra...), Sys: &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}}
 	return s.locked(func() error {
-		space, err := s.fabric.Namespace(d.Name)
+		space, err := s.fabric.Namespace(cmp.Or(d.at, d.Name))
 		if err != nil || d.child.Running() {
 			return err
 		}
@@ -229,6 +242,9 @@ func (s *supervisor) start(ctx context.Context, r control.Start, files []*os.Fil
 			return nil
 		}
 		return s.startNMS(ctx, d, files)
+	}
+	if d.kind == control.Device {
+		return s.startDevices(ctx, d)
 	}
 	if d.outside != nil {
 		err = s.startOutside(ctx, d)

@@ -46,7 +46,7 @@ func (s *supervisor) goals(all bool, named ...*daemon) []goal {
 	faults := damage{stopped: map[string]bool{}, broken: map[plan.Wire]bool{}}
 	for _, d := range s.daemons {
 		switch {
-		case d.kind == control.NMS:
+		case d.kind == control.NMS || d.kind == control.Device:
 		case all || d.child.Running() || slices.Contains(named, d):
 			goals = append(goals, goal{daemon: d, child: d.child})
 		default:

@@ -54,7 +54,7 @@ type supervisor struct {
 	closing  bool
 	plan     *plan.Plan
 	fabric   *fabric.Fabric
-	daemons  []*daemon // the PCE, the nodes, the NMS, the outside routers
+	daemons  []*daemon // the PCE, the nodes, the NMS, the devices, the outside routers
 	captures map[*recording]bool
 }
 
@@ -140,6 +140,9 @@ func (s *supervisor) up(ctx context.Context, caller control.Server, up control.U
 	stage(control.Starting)(0, len(routers))
 	// Outside routers come first, so that they hear the nodes' first hellos.
 	if err := s.startOutside(ctx, s.daemons...); err != nil {
+		return err
+	}
+	if err := s.startDevices(ctx, s.daemons...); err != nil {
 		return err
 	}
 	if err := s.startAll(ctx, routers, stage(control.Starting)); err != nil {
