@@ -15,6 +15,7 @@ import (
 
 	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/internal/config"
+	"github.com/lightloom/lightloom/internal/groom"
 	"github.com/lightloom/lightloom/internal/route"
 	"github.com/lightloom/lightloom/internal/study"
 )
@@ -55,7 +56,10 @@ func studyFlags(cmd *cobra.Command) func(*study.Study) error {
 	f, usual := cmd.Flags(), study.New("")
 	a := &amendments{flags: f}
 	f.SortFlags = false
-	choices := map[string][]string{"routing": route.Routing("").Choices(), "assign": route.Assignment("").Choices(), "level": usual.Level.Choices(), "computed-by": config.Routing("").Choices()}
+	choices := map[string][]string{
+		"routing": route.Routing("").Choices(), "assign": route.Assignment("").Choices(), "model": groom.Model("").Choices(), "policy": groom.Policy("").Choices(),
+		"level": usual.Level.Choices(), "computed-by": config.Routing("").Choices(),
+	}
 	oneOf := func(flag string) string { return strings.Join(choices[flag], ", ") }
 	word := func(text string) string { return strings.ToLower(strings.TrimSpace(text)) }
 
@@ -82,6 +86,8 @@ func studyFlags(cmd *cobra.Command) func(*study.Study) error {
 	amend(a, f.Float64, "min-osnr", 0, "the least OSNR at a receiver or a regenerator, in `DB` (default: the lab's)", sets(func(s *S, db float64) {
 		study.Vary(s, []float64{db}, func(x *study.Algorithm, db float64) { x.MinOSNR = gmpls.Decibels(db) })
 	}))
+	amend(a, f.StringSlice, "model", nil, "groom packet LSPs onto lightpaths, by a list of `NAMES` from "+oneOf("model"), varies(func(x *study.Algorithm, name string) { x.Groom.Model = groom.Model(word(name)) }))
+	amend(a, f.StringSlice, "policy", nil, "the same, with a list of `NAMES` from "+oneOf("policy"), varies(func(x *study.Algorithm, name string) { x.Groom.Policy = groom.Policy(word(name)) }))
 	amend(a, f.String, "level", choices["level"][0], "what handles the requests, by `NAME`: "+oneOf("level"), sets(func(s *S, name string) { s.Level = study.LevelName(word(name)) }))
 	amend(a, f.StringSlice, "computed-by", nil, "who routes, as a list of `NAMES` from "+oneOf("computed-by"), varies(func(x *study.Algorithm, name string) { x.ComputedBy = config.Routing(word(name)) }))
 	amend(a, f.IntSlice, "crankback", nil, "how often a head end tries again; may be a list (default: the lab's)", func(s *S, counts []int) error {

@@ -34,6 +34,7 @@ var All = []Bench{
 	{Name: "slow-devices", About: "a five-node LSP over devices that take 200 ms", run: slowDevices},
 	{Name: "simulate", About: "studies on NSFNET beside a bare loop, and imports at two sizes", run: simulate},
 	{Name: "nms", About: "lists and the page with 200 nodes and 5,000 LSPs, on synthetic node reports", run: management},
+	{Name: "grooming", About: "both models of grooming on Spain, beside a twin that builds the graph", run: grooming},
 	{Name: "scale", About: "200 nodes: up, ten minutes without losing an adjacency, down", Long: true, run: scale},
 }
 

@@ -47,6 +47,9 @@ func openAlgorithm(sc *Scenario) (Level, error) {
 
 func (l *algorithmLevel) Play(ctx context.Context, run *Run) error {
 	a := run.Algorithm
+	if a.grooms() {
+		return l.groom(ctx, run)
+	}
 	l.network, l.ports = l.empty.Scratch(), slices.Clone(l.limits)
 	l.series.Begin(&l.network.Graph, route.Policy{Method: a.Method, Unidirectional: l.sc.Traffic.Unidirectional, MinOSNR: a.MinOSNR, Spectrum: a.Spectrum}, run.Random)
 	l.held.reset(run.Load)

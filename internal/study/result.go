@@ -33,6 +33,8 @@ type Result struct {
 	// found its channel taken, whether or not a later try worked.
 	SetupMs       float64 `json:"setup_ms"`
 	StolenLambdas float64 `json:"stolen_lambdas"`
+	// Grooming is nil unless the requests were packet LSPs. Hops then counts their lightpaths.
+	Grooming *Grooming `json:"grooming,omitempty"`
 	// FirstBlocked is for static requests, over the runs that blocked any.
 	FirstBlocked float64 `json:"first_blocked,omitempty"`
 	// Requests and Blocked are those of all runs, without the warm-up.
@@ -77,6 +79,9 @@ func (sc *Scenario) sum(a Algorithm, load float64, runs []tally) Result {
 	r.BandwidthBlocking, r.BandwidthCI95, r.Utilisation = stat.Mean(byBandwidth, nil), interval(byBandwidth), stat.Mean(used, nil)
 	r.Hops, r.Regenerators = share(all.hops, all.carried), share(all.regenerators, all.carried)
 	r.SetupMs, r.StolenLambdas = share(all.setUps.Seconds()*1000, float64(all.carried)), share(int(all.stolen), all.handled)
+	if r.Grooming = sumGrooming(a, runs); r.Grooming != nil {
+		r.Method = route.Method{}
+	}
 	if firsts != nil {
 		r.FirstBlocked = stat.Mean(firsts, nil)
 	}

@@ -72,6 +72,7 @@ type tally struct {
 	blockedIn            [batches]int
 	firstBlocked         int // counts from 1
 
+	groomed
 	setUps time.Duration
 	stolen uint64 // set-ups that found their channel taken, with the warm-up
 

@@ -10,6 +10,7 @@ import (
 	"github.com/lightloom/lightloom/internal/config"
 	"github.com/lightloom/lightloom/internal/importer"
 	"github.com/lightloom/lightloom/internal/labfile"
+	"github.com/lightloom/lightloom/internal/route"
 	"github.com/lightloom/lightloom/internal/textfile"
 )
 
@@ -49,7 +50,7 @@ func (s *Study) On(network *labfile.Lab) (*Scenario, error) {
 	case len(network.Links) == 0:
 		return nil, fmt.Errorf("%s has no links", network.Name)
 	}
-	for _, step := range []func() error{sc.setGrid, sc.setAlgorithms, sc.checkSizes, sc.checkTiming, sc.readMatrix} {
+	for _, step := range []func() error{sc.setGrid, sc.setAlgorithms, sc.checkSizes, sc.checkTiming, sc.checkGrooming, sc.readMatrix} {
 		if err := step(); err != nil {
 			return nil, err
 		}
@@ -84,6 +85,11 @@ func (sc *Scenario) setAlgorithms() error {
 	given, seen, uses := sc.algorithms(), map[Algorithm]bool{}, map[string]int{}
 	sc.Algorithms = nil
 	for _, a := range given {
+		if a.grooms() && a.Method != (route.Method{}) {
+			return errors.New("grooming finds its own routes and takes the lowest channel, so it has no routing and no assignment")
+		} else if a.grooms() {
+			a.Groom = a.Groom.Named()
+		}
 		a.Method = a.Method.Or(usual.Method).Named()
 		label := a.describe()
 		a.MinOSNR, a.PreReservation = cmp.Or(a.MinOSNR, usual.MinOSNR), cmp.Or(a.PreReservation, usual.PreReservation)
@@ -104,6 +110,9 @@ func (sc *Scenario) setAlgorithms() error {
 }
 
 func (a Algorithm) describe() string {
+	if a.grooms() {
+		return fmt.Sprint(a.Groom.Model, " ", a.Groom.Policy)
+	}
 	text := string(a.Routing)
 	if a.K != 0 {
 		text += fmt.Sprint(" k=", a.K)

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/lightloom/lightloom/internal/config"
+	"github.com/lightloom/lightloom/internal/groom"
 	"github.com/lightloom/lightloom/internal/route"
 	"github.com/lightloom/lightloom/internal/yamlfile"
 )
@@ -69,6 +70,8 @@ type Traffic struct {
 type Algorithm struct {
 	Label string `json:"label,omitempty"`
 	config.RWA
+	// Groom, if given, makes the requests packet LSPs, which share lightpaths.
+	Groom groom.Method `json:"groom,omitzero"`
 	// ComputedBy and Crankback are for the levels that have protocols.
 	ComputedBy config.Routing `json:"computed_by,omitempty"`
 	Crankback  *int           `json:"crankback,omitempty"`
@@ -137,7 +140,7 @@ func (s *Study) check() (yamlfile.Path, error) {
 		if a.ComputedBy != "" && !slices.Contains(a.ComputedBy.Choices(), string(a.ComputedBy)) {
 			return yamlfile.At("algorithms").Index(i), fmt.Errorf("a route is computed by one of %s, not by %q", strings.Join(a.ComputedBy.Choices(), ", "), a.ComputedBy)
 		}
-		if err := a.Validate(); err != nil {
+		if err := errors.Join(a.Validate(), a.Groom.Validate()); err != nil {
 			return yamlfile.At("algorithms").Index(i), err
 		}
 	}

@@ -3,6 +3,7 @@
 package report
 
 import (
+	"cmp"
 	"encoding/csv"
 	"fmt"
 	"io"
@@ -34,6 +35,12 @@ func Table(w io.Writer, sc *study.Scenario, results []study.Result) {
 		{"UTILISATION", true, func(r study.Result) string { return fmt.Sprintf("%.1f %%", 100*r.Utilisation) }},
 		{"HOPS", true, func(r study.Result) string { return fmt.Sprintf("%.2f", r.Hops) }},
 		{"REGENERATORS", some(func(r study.Result) bool { return r.Regenerators > 0 }), func(r study.Result) string { return fmt.Sprintf("%.3f", r.Regenerators) }},
+		{"GBIT/S", some(grooms), groomed(func(g *study.Grooming) string { return fmt.Sprintf("%.0f", g.CarriedGbps) })},
+		{"LIGHTPATHS", some(grooms), groomed(func(g *study.Grooming) string { return fmt.Sprintf("%.0f", g.Lightpaths) })},
+		{"WAVELENGTH-LINKS", some(grooms), groomed(func(g *study.Grooming) string { return fmt.Sprintf("%.0f", g.WavelengthLinks) })},
+		{"OPERATIONS 1-4", some(grooms), groomed(func(g *study.Grooming) string {
+			return fmt.Sprintf("%.0f, %.0f, %.0f, %.0f %%", 100*g.Operations[0], 100*g.Operations[1], 100*g.Operations[2], 100*g.Operations[3])
+		})},
 		{"SET-UP", some(func(r study.Result) bool { return r.SetupMs > 0 }), func(r study.Result) string { return fmt.Sprintf("%.1f ms", r.SetupMs) }},
 		{"STOLEN", some(func(r study.Result) bool { return r.StolenLambdas > 0 }), func(r study.Result) string { return fmt.Sprintf("%.3f", r.StolenLambdas) }},
 		{"CAUSES", true, causes},
@@ -48,6 +55,17 @@ func Table(w io.Writer, sc *study.Scenario, results []study.Result) {
 		}
 		return cells
 	})
+}
+
+func grooms(r study.Result) bool { return r.Grooming != nil }
+
+func groomed(cell func(*study.Grooming) string) func(study.Result) string {
+	return func(r study.Result) string {
+		if !grooms(r) {
+			return ""
+		}
+		return cell(r.Grooming)
+	}
 }
 
 // percent has three decimals, or as many more as two figures need.
@@ -96,6 +114,16 @@ func CSV(w io.Writer, results []study.Result) error {
 		}
 		for _, cause := range slices.Sorted(maps.Keys(r.Causes)) {
 			fields = append(fields, [2]string{"cause_" + cause, number(r.Causes[cause])})
+		}
+		if slices.ContainsFunc(results, grooms) {
+			g := cmp.Or(r.Grooming, &study.Grooming{})
+			fields = append(fields, [][2]string{
+				{"model", string(g.Model)}, {"policy", string(g.Policy)}, {"carried_gbps", number(g.CarriedGbps)},
+				{"lightpaths", number(g.Lightpaths)}, {"wavelength_links", number(g.WavelengthLinks)},
+			}...)
+			for i, part := range g.Operations {
+				fields = append(fields, [2]string{fmt.Sprint("operation_", i+1), number(part)})
+			}
 		}
 		var header, row []string
 		for _, f := range fields {
