@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"bytes"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -92,8 +93,8 @@ func management(r *run) ([]Result, error) {
 
 // listTime changes a link before each call, so that no list is one that was made before.
 func (r *run) listTime(m managed, path string) (Result, error) {
-	var body strings.Builder
-	bareURL, err := r.serveHTTP(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, body.String()) }))
+	var body bytes.Buffer
+	bareURL, err := r.serveHTTP(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _, _ = w.Write(body.Bytes()) }))
 	nms, bare := jsonhttp.NewClient(m.url, m.token), jsonhttp.NewClient(bareURL, "")
 	defer nms.Close()
 	defer bare.Close()

@@ -84,7 +84,7 @@ func (n *Network) Node(ctx context.Context, name string) (api.NodeDetail, error)
 		Node: r.node(), Ports: []api.Port{}, Neighbours: d.appendNeighbours([]api.Neighbour{}, n.reportOf(p.member)),
 		CrossConnects: d.appendCrossConnects([]api.CrossConnect{}, r),
 	}
-	if r.err != nil {
+	if detail.State != api.NodeUp {
 		return detail, nil
 	}
 	ports, err := get[[]dataplane.Port](ctx, p.member.client, nodeapi.PortsPath, readTime)
