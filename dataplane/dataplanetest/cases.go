@@ -7,23 +7,35 @@ import (
 	"github.com/lightloom/lightloom/gmpls"
 )
 
+const (
+	channels = dataplane.Channels
+	fibres   = dataplane.Fibres
+	bridging = dataplane.Bridges
+)
+
+type needs = []dataplane.Feature
+
+// A case is run on the switches that have all it needs.
 var cases = []struct {
-	name string
-	run  func(*ring)
+	name  string
+	run   func(*ring)
+	needs needs
 }{
-	{"traffic flows only where a cross-connect is", flowsOnlyWhereConnected},
-	{"lightpaths on one fibre do not leak", doNotLeak},
-	{"a channel can be converted", converts},
-	{"a whole fibre can be switched", switchesFibres},
-	{"operations are idempotent", idempotent},
-	{"a bridge feeds two outputs", bridges},
-	{"a selector takes one input", selects},
-	{"what cannot be switched is refused", refuses},
-	{"ports count their traffic", counts},
-	{"darkness travels from a cut", darknessTravels},
-	{"a cut one way leaves the other lit", cutOneWay},
-	{"a lightpath made over a cut is dark", darkFromTheStart},
-	{"selecting a lit input clears darkness", selectingClears},
+	{"traffic flows only where a cross-connect is", flowsOnlyWhereConnected, needs{channels}},
+	{"lightpaths on one fibre do not leak", doNotLeak, needs{channels}},
+	{"a channel can be converted", converts, needs{channels, dataplane.Conversion}},
+	{"a whole fibre can be switched", switchesFibres, needs{channels, fibres}},
+	{"a client can have whole fibres", takesFibres, needs{fibres}},
+	{"operations are idempotent", idempotent, needs{channels}},
+	{"a bridge feeds two outputs", bridges, needs{channels, bridging}},
+	{"a selector takes one input", selects, needs{channels, bridging}},
+	{"what cannot be switched is refused", refuses, needs{channels, bridging}},
+	{"what a device lacks is refused", refusesWhatItLacks, nil},
+	{"ports count their traffic", counts, needs{channels, dataplane.Counters}},
+	{"darkness travels from a cut", darknessTravels, needs{channels}},
+	{"a cut one way leaves the other lit", cutOneWay, needs{channels}},
+	{"a lightpath made over a cut is dark", darkFromTheStart, needs{channels}},
+	{"selecting a lit input clears darkness", selectingClears, needs{channels}},
 }
 
 func flowsOnlyWhereConnected(r *ring) {
@@ -70,6 +82,55 @@ func switchesFibres(r *ring) {
 	r.darkAt(at(1, whole(west)), at(2, whole(west)))
 	r.Mend(Socket{0, east})
 	r.darkAt()
+}
+
+func takesFibres(r *ring) {
+	for range 2 {
+		r.connect(0, whole(clientA), whole(east))
+		r.connect(1, whole(west), whole(east))
+		r.connect(2, whole(west), whole(clientA))
+	}
+	r.holds(1, gmpls.CrossConnect{In: whole(west), Out: whole(east)})
+	r.reaches(Socket{0, clientA}, Socket{2, clientA})
+	r.reaches(Socket{0, clientB})
+
+	r.Cut(Socket{0, east}, false)
+	r.darkAt(at(1, whole(west)), at(2, whole(west)))
+	r.connect(3, whole(clientB), whole(west))
+	r.connect(2, whole(east), whole(clientA)) // a selector
+	r.holds(2, gmpls.CrossConnect{In: whole(east), Out: whole(clientA)})
+	r.Mend(Socket{0, east})
+	r.darkAt()
+	r.reaches(Socket{0, clientA})
+	r.reaches(Socket{3, clientB}, Socket{2, clientA})
+
+	for range 2 {
+		r.disconnect(2, whole(east), whole(clientA))
+	}
+	r.holds(2)
+	r.reaches(Socket{3, clientB})
+}
+
+func refusesWhatItLacks(r *ring) {
+	refused := func(in, out gmpls.End, want error) {
+		x := gmpls.CrossConnect{In: in, Out: out}
+		if err := r.switches[0].Connect(r.Context(), x); !errors.Is(err, want) {
+			r.Errorf("%s: got %v, want %v", x, err, want)
+		}
+	}
+	refused(whole(clientA), whole(99), dataplane.ErrNoPort)
+	for lacking, ends := range map[dataplane.Feature][2]gmpls.End{
+		channels: {whole(clientA), channel(east, 0)}, fibres: {whole(west), whole(east)}, dataplane.Conversion: {channel(west, 0), channel(east, 1)},
+	} {
+		if r.lacks(lacking) {
+			refused(ends[0], ends[1], dataplane.ErrBadEnd)
+		}
+	}
+	r.holds(0)
+	if r.lacks(bridging) && !r.lacks(fibres) {
+		r.connect(0, whole(clientA), whole(east))
+		refused(whole(clientA), whole(west), dataplane.ErrBridgeFull)
+	}
 }
 
 func idempotent(r *ring) {
@@ -133,6 +194,9 @@ func refuses(r *ring) {
 		{whole(clientB), whole(east), dataplane.ErrOverlap},
 	} {
 		x := gmpls.CrossConnect{In: c.in, Out: c.out}
+		if c.out == whole(east) && r.lacks(fibres) {
+			c.want = dataplane.ErrBadEnd
+		}
 		if err := r.switches[0].Connect(r.Context(), x); !errors.Is(err, c.want) {
 			r.Errorf("%s: got %v, want %v", x, err, c.want)
 		}

@@ -35,10 +35,20 @@ type Bench interface {
 	Send(from Socket, expected int) []Socket
 }
 
-// Run runs the suite, with a new bench for each case.
+// Run runs the suite, with a new bench for each case. A switch that is
+// dataplane.Limited has to refuse what it lacks, and is spared the cases that need that.
 func Run(t *testing.T, newBench func(t *testing.T) Bench) {
+	var lacking []dataplane.Feature
+	t.Run("a ring comes up lit", func(t *testing.T) {
+		r := newRing(t, newBench(t))
+		for _, c := range cases {
+			lacking = append(lacking, slices.DeleteFunc(slices.Clone(c.needs), func(f dataplane.Feature) bool { return !r.lacks(f) })...)
+		}
+	})
 	for _, c := range cases {
-		t.Run(c.name, func(t *testing.T) { c.run(newRing(t, newBench(t))) })
+		if !slices.ContainsFunc(c.needs, func(f dataplane.Feature) bool { return slices.Contains(lacking, f) }) {
+			t.Run(c.name, func(t *testing.T) { c.run(newRing(t, newBench(t))) })
+		}
 	}
 }
 
@@ -83,6 +93,11 @@ func newRing(t *testing.T, b Bench) *ring {
 	}
 	r.darkAt()
 	return r
+}
+
+func (r *ring) lacks(f dataplane.Feature) bool {
+	limited, ok := r.switches[0].(dataplane.Limited)
+	return ok && limited.Lacks(f)
 }
 
 func at(i int, e gmpls.End) string { return fmt.Sprintf("switch %d %s", i, e) }
