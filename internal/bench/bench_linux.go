@@ -32,6 +32,7 @@ var All = []Bench{
 	{Name: "restoration", About: "the outage of one restored LSP, and of 50 on one fibre", run: restoration},
 	{Name: "churn", About: "set-ups and teardowns a second on NSFNET", run: churn},
 	{Name: "slow-devices", About: "a five-node LSP over devices that take 200 ms", run: slowDevices},
+	{Name: "devices", About: "NETCONF: the time for a cross-connect, and a five-node LSP over ROADMs that take 1 s", run: devices},
 	{Name: "simulate", About: "studies on NSFNET beside a bare loop, and imports at two sizes", run: simulate},
 	{Name: "nms", About: "lists and the page with 200 nodes and 5,000 LSPs, on synthetic node reports", run: management},
 	{Name: "grooming", About: "both models of grooming on Spain, beside a twin that builds the graph", run: grooming},

@@ -84,21 +84,24 @@ func slowDevices(r *run) ([]Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	var took []time.Duration
-	nodes := 0
-	for range pick(r, 10, 1) {
-		start := time.Now()
-		lsp, err := n.nms.Create(r, request("bench", "h1", "h2"))
-		if took, nodes = append(took, time.Since(start)), len(lsp.Route); err != nil {
-			return nil, err
-		}
-		if _, err := n.nms.Delete(r, lsp.Name); err != nil {
-			return nil, err
-		}
-		if err := r.rest(switching / 4); err != nil {
-			return nil, err
-		}
+	took, nodes, err := r.slowSetUps(n, pick(r, 10, 1), switching)
+	if err != nil {
+		return nil, err
 	}
 	what := fmt.Sprintf("an LSP of %d nodes at the API, median", nodes)
 	return []Result{timed(what, median(took), Milliseconds).besideTime("the time set for one cross-connect", switching).atMost(300)}, nil
+}
+
+// slowSetUps makes and deletes an LSP over slow devices, and returns the times and its number of nodes.
+func (r *run) slowSetUps(n *network, rounds int, switching time.Duration) (took []time.Duration, nodes int, err error) {
+	for i := 0; i < rounds && err == nil; i++ {
+		start := time.Now()
+		lsp, refused := n.nms.Create(r, request("bench", "h1", "h2"))
+		if took, nodes = append(took, time.Since(start)), len(lsp.Route); refused != nil {
+			return nil, 0, refused
+		}
+		_, err = n.nms.Delete(r, lsp.Name)
+		err = errors.Join(err, r.rest(switching/4))
+	}
+	return took, nodes, err
 }
