@@ -83,8 +83,9 @@ func (e *Engine) admit(now time.Time, l *lsp) *refusal {
 	if l.path.protection.Secondary {
 		e.secondaries = append(e.secondaries, l)
 	}
-	e.clearInherited(l)
+	e.clearInherited(now, l)
 	e.watch(now, l)
+	e.retractFaults(now, l)
 	e.askReturn(l)
 	if r := e.startReturn(now, l); r != nil {
 		return r
@@ -129,6 +130,9 @@ func (e *Engine) wake(now time.Time) {
 func (e *Engine) plan(l *lsp) (p plan, r *refusal) {
 	l.in.width, l.out.width = l.path.width(), l.path.width()
 	if l.role != Head {
+		if r = e.checkRecovery(l.path); r != nil {
+			return p, r
+		}
 		if p.in, r = e.arrival(l.path); r != nil {
 			return p, r
 		}
@@ -174,8 +178,6 @@ func (c *contents) dataLink() (port gmpls.LinkID, ok bool) {
 	return port, ok
 }
 
-const supportedProtection = wire.FullRerouting | wire.ReroutingWithoutExtraTraffic | wire.OnePlusOneUnidirectional
-
 // arrival finds the component on which a Path asks for a label (RFC 3477,
 // section 4.1, and RFC 3473, section 2.1.1).
 func (e *Engine) arrival(p *contents) (Link, *refusal) {
@@ -188,8 +190,6 @@ func (e *Engine) arrival(p *contents) (Link, *refusal) {
 		return link, e.refuse(wire.BadSwitchingType, "the node switches wavelengths and fibres, not %s", p.request.Switching)
 	case p.width() > 1 && !e.cfg.Grid.Flexible:
 		return link, e.refuse(wire.BadSwitchingType, "the node has a fixed grid, and no slots of %d slices", p.width())
-	case p.protection.LSP&^supportedProtection != 0:
-		return link, e.refuse(wire.UnsupportedLSPProtection, "protection of type %#x is not supported", uint8(p.protection.LSP))
 	case !named:
 		return link, e.refuse(wire.UnknownInterfaceIndex, "the Path does not name one unnumbered data link")
 	case !known:

@@ -1,6 +1,7 @@
 package rsvpte
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/lightloom/lightloom/gmpls"
@@ -10,6 +11,7 @@ import (
 // contents is a received message, with its objects sorted by what they are for.
 type contents struct {
 	message wire.Message
+	from    gmpls.RouterID
 	// again marks one that the neighbour has sent before.
 	again bool
 	has   objectSet
@@ -69,6 +71,7 @@ const (
 	hasTSpec
 	hasStyle
 	hasFlow
+	hasPrimary
 )
 
 // required follows RFC 3473, section 10.1, and RFC 2205, section 3.1.
@@ -176,7 +179,7 @@ func (c *contents) readRecovery(object wire.Object) bool {
 		// A Resv answers an open Path if it asks for this and the Path was one.
 		c.confirm = o.Receiver
 	case wire.NotifyRequest:
-		c.notify = o.Node
+		c.notify = cmp.Or(c.notify, o.Node) // RFC 3473, section 4.2.1: only the first counts
 	case wire.RecoveryLabel:
 		c.recovery = o.Value
 	case wire.Association:
@@ -185,7 +188,7 @@ func (c *contents) readRecovery(object wire.Object) bool {
 		}
 		c.association = o
 	case wire.PrimaryPathRoute:
-		c.primary = append(c.primary, o...)
+		c.primary, c.has = append(c.primary, o...), c.has|hasPrimary
 	case wire.ExcludeRoute:
 		c.excluded = append(c.excluded, o...)
 	case wire.ReverseLSP:

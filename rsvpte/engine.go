@@ -113,7 +113,7 @@ func (e *Engine) receive(now time.Time, received hop.Received) {
 	case !c.complete():
 		e.counters.Malformed++
 	default:
-		if c.again = received.Refresh; !handle(e, now, c) {
+		if c.from, c.again = received.From, received.Refresh; !handle(e, now, c) {
 			e.counters.Dropped++
 			e.forgetUnused(c)
 		}

@@ -79,7 +79,8 @@ func (e *Engine) reject(now time.Time, m wire.Message, r *refusal) {
 
 func (e *Engine) receivePathErr(now time.Time, c *contents) bool {
 	l := e.lsps[c.owner(c.sender)]
-	if l == nil || l.out.link == 0 {
+	// Taken from any node, it would circle for ever once a Path has named a wrong hop.
+	if l == nil || !l.goesTo(c.from) {
 		return false
 	}
 	problem := c.err.Problem

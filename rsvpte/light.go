@@ -108,6 +108,19 @@ func (e *Engine) reportLight(now time.Time, l *lsp) {
 	e.arm(l, lightNotice, next)
 }
 
+// retractFaults has a restarted node say that the ports of an LSP which it takes
+// back are lit. It does not know what it has said of them before.
+func (e *Engine) retractFaults(now time.Time, l *lsp) {
+	if l.recovered && l.role != Head {
+		for at := range l.light {
+			if l.side(place(at)).link != 0 {
+				l.light[at].due = now
+			}
+		}
+		e.arm(l, lightNotice, now)
+	}
+}
+
 // repeatFaults tells a node upstream that may have restarted what is dark.
 func (e *Engine) repeatFaults(now time.Time, l *lsp) {
 	for at, light := range l.light {

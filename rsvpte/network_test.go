@@ -62,8 +62,11 @@ type network struct {
 	limit  int
 	// modern nodes have Hellos and RFC 2961.
 	modern bool
-	agenda timer.Queue[*func()]
-	sent   []gmpls.Datagram
+	guide  rsvpte.Guide
+	// lenient lets light leak, and messages go to nodes that do not exist.
+	lenient bool
+	agenda  timer.Queue[*func()]
+	sent    []gmpls.Datagram
 	// transit returns a message's delay, or a negative one to lose it.
 	transit func(from int, m wire.Message) time.Duration
 	device  func(at int, op rsvpte.Operation) (time.Duration, error)
@@ -98,7 +101,7 @@ func (n *network) boot(i int) {
 	at := n.nodes[i]
 	at.book, err = ledger.New(ledger.Config{Grid: grid, Clients: []gmpls.InterfaceID{client, otherClient}, FirstSpare: firstSpare, Spares: n.spares, Regenerators: 2})
 	n.must(err)
-	at.Engine, err = rsvpte.New(rsvpte.Config{Router: routerID(i), Grid: grid, Resources: at.book, Rand: rand.New(rand.NewPCG(1, uint64(i))), MaxLSPs: n.limit, Started: n.now, Plain: !n.modern})
+	at.Engine, err = rsvpte.New(rsvpte.Config{Router: routerID(i), Grid: grid, Resources: at.book, Guide: n.guide, Rand: rand.New(rand.NewPCG(1, uint64(i))), MaxLSPs: n.limit, Started: n.now, Plain: !n.modern, RecoveryTime: time.Minute})
 	n.must(err)
 }
 
@@ -191,10 +194,12 @@ func (n *network) flush(i int) {
 	for _, d := range out.Datagrams {
 		m, err := wire.Parse(d.Payload)
 		n.must(err)
-		if m.Type() == wire.TypeHello && !n.modern {
+		if m.Type() == wire.TypeHello && !n.modern || n.lenient && uint(index(gmpls.RouterIDFrom(d.Dst))) >= uint(len(n.nodes)) {
 			continue
 		}
-		n.sent = append(n.sent, d)
+		if n.sent = append(n.sent, d); n.lenient && len(n.sent) > 20_000 {
+			n.t.Fatalf("messages breed: node %d sends %s a %T%+v", i, d.Dst, m, m)
+		}
 		if delay, to := n.transit(i, m), n.nodes[index(gmpls.RouterIDFrom(d.Dst))]; delay >= 0 {
 			n.at(n.now.Add(delay), func() {
 				if !to.dead {
@@ -219,7 +224,7 @@ func (n *network) flush(i int) {
 // apply does an operation, or only its first cross-connect if it fails.
 func (n *network) apply(at *node, op rsvpte.Operation, err error) {
 	for i, x := range op.CrossConnects {
-		if old, ok := at.fabric[x.Out]; ok && old.key != op.Key {
+		if old, ok := at.fabric[x.Out]; ok && old.key != op.Key && !n.lenient {
 			n.t.Fatalf("%s for %s meets the cross-connect of %s at %s", op.Action, op.Key, old.key, x.Out)
 		}
 		switch {
@@ -232,7 +237,7 @@ func (n *network) apply(at *node, op rsvpte.Operation, err error) {
 	}
 	for i, at := range n.nodes {
 		for out := range at.fabric {
-			if out.Whole() {
+			if out.Whole() && !n.lenient {
 				n.source(i, out.Port)
 			}
 		}
@@ -303,6 +308,10 @@ func keyOf(e rsvpte.Event) rsvpte.Key {
 	case rsvpte.Impaired:
 		return e.Key
 	case rsvpte.Restored:
+		return e.Key
+	case rsvpte.Confirmed:
+		return e.Key
+	case rsvpte.Deselected:
 		return e.Key
 	}
 	return e.(rsvpte.Removed).Key

@@ -93,7 +93,7 @@ func (e *Engine) moves(l *lsp, p *contents, s step) bool {
 		upstream = e.label(l, l.in)
 	}
 	switch {
-	case is != was || p.upstream != upstream || s.exit != 0 && s.exit != exit || p.wholeFibre() != l.path.wholeFibre():
+	case is != was || p.upstream != upstream || s.exit != 0 && s.exit != exit || p.wholeFibre() != l.path.wholeFibre() || p.width() != l.path.width():
 		return true
 	case p.open:
 		return false

@@ -75,6 +75,9 @@ func TestWrongPathGetsItsOwnError(t *testing.T) {
 		"no data link":  {wire.Hop{Address: routerID(0)}, wire.UnknownInterfaceIndex},
 		"unknown class": {wire.Unknown{Class: 99, CType: 1}, wire.Problem{Code: 13, Value: 99<<8 | 1}},
 		"MPLS request":  {wire.Unknown{Class: 19, CType: 1, Data: []byte{0, 0, 8, 0}}, wire.Problem{Code: 14, Value: 19<<8 | 1}},
+		"1:N":           {wire.Protection{LSP: wire.OneForN}, wire.UnsupportedLSPProtection},
+		"two schemes":   {wire.Protection{LSP: wire.FullRerouting | wire.OnePlusOneUnidirectional}, wire.UnsupportedLSPProtection},
+		"stray primary": {wire.PrimaryPathRoute{exit}, wire.PrimaryPathRouteNotApplicable},
 		"plain session": {wire.IPSession{}, wire.Problem{Code: 14, Value: 1<<8 | 1}},
 	} {
 		t.Run(name, func(t *testing.T) {

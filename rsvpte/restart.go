@@ -51,8 +51,13 @@ func (e *Engine) Disinherit(now time.Time, x gmpls.CrossConnect) {
 			e.send(now, p.hop.Address, wire.PathTear{Body: body([]wire.Object{p.session, e.replyHop(p.hop), p.sender, p.tspec})})
 		}
 	}
+	e.takeOver(now, x.Out)
+}
+
+// takeOver gives an output to the recovered LSPs that have left it as it was found.
+func (e *Engine) takeOver(now time.Time, out gmpls.End) {
 	for _, l := range e.sorted(func(l *lsp) bool {
-		return l.live && l.recovered && (l.in.port == x.Out.Port || l.out.port == x.Out.Port)
+		return l.live && l.recovered && (l.in.port == out.Port || l.out.port == out.Port)
 	}) {
 		e.switchTunnel(now, l.tunnel)
 	}
@@ -60,9 +65,10 @@ func (e *Engine) Disinherit(now time.Time, x gmpls.CrossConnect) {
 
 // leavesInherited reports whether a recovered LSP must leave an output as it was
 // found: another LSP of its tunnel, yet to be recovered, may be the one in use.
-func (e *Engine) leavesInherited(w wish) bool {
+func (e *Engine) leavesInherited(w wish, all []wish) bool {
 	in, fed := e.inherited.feeds[w.Out]
-	return fed && in != w.In && w.lsp.recovered && w.from.darkSince.IsZero()
+	return fed && w.lsp.recovered && w.from.darkSince.IsZero() &&
+		!slices.ContainsFunc(all, func(o wish) bool { return o.In == in && o.Out == w.Out })
 }
 
 // adopt reports whether the device has a cross-connect already. If it has another
@@ -78,7 +84,7 @@ func (e *Engine) adopt(x gmpls.CrossConnect, had *[]gmpls.CrossConnect) bool {
 // clearInherited removes the cross-connects that would carry an LSP's light to the
 // wrong place. The LSP goes no further until they are gone. One that the device
 // was switching before the restart keeps those that may be its tunnel's.
-func (e *Engine) clearInherited(l *lsp) {
+func (e *Engine) clearInherited(now time.Time, l *lsp) {
 	delete(e.inherited.orphans, l.id)
 	if len(e.inherited.feeds) == 0 || l.path.idle() {
 		return
@@ -99,6 +105,9 @@ func (e *Engine) clearInherited(l *lsp) {
 	}
 	e.operate(l.tunnel, Disconnect, inTheWay)
 	l.held = len(inTheWay) > 0
+	for _, x := range inTheWay {
+		e.takeOver(now, x.Out)
+	}
 }
 
 // receiveRecoveryPath keeps what a neighbour says that this node once sent it.
@@ -184,15 +193,18 @@ func (e *Engine) helpRecover(now time.Time, l *lsp, h hop.Restarted) {
 	if e.arm(l, resvRefresh, time.Time{}); !h.WantsRecoveryPath || h.RecoveryTime == 0 {
 		return
 	}
-	var objects []wire.Object
+	var objects, last []wire.Object
 	for _, o := range l.path.message.Contents().Objects {
 		switch o.(type) {
 		case wire.Hop:
 			objects = append(objects, e.replyHop(l.path.hop))
 		case wire.SuggestedLabel, wire.RecoveryLabel:
+		case wire.UpstreamLabel: // it follows the recovery label (RFC 3473, section 10.1)
+			last = append(last, o)
 		default:
 			objects = append(objects, o)
 		}
 	}
-	e.send(now, h.Neighbour, wire.RecoveryPath{Body: body(append(objects, wire.RecoveryLabel{Value: e.label(l, l.in)}))})
+	objects = append(objects, wire.RecoveryLabel{Value: e.label(l, l.in)})
+	e.send(now, h.Neighbour, wire.RecoveryPath{Body: body(append(objects, last...))})
 }

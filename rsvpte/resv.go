@@ -63,7 +63,7 @@ func (e *Engine) reserve(now time.Time, l *lsp, c *contents, f flow) {
 	var r *refusal
 	if l.out.channel == noChannel {
 		r = e.assign(l, f.label)
-	} else if f.label != e.farLabel(l, l.out) {
+	} else if !e.confirms(l, f.label) {
 		r = e.refuse(wire.UnacceptableLabel, "the label %s from %s cannot be used", f.label, l.out.remote.Router)
 	}
 	if r != nil {
@@ -93,6 +93,16 @@ func (e *Engine) reserve(now time.Time, l *lsp, c *contents, f flow) {
 		e.confirmResv(now, l)
 	}
 	e.advance(now, l)
+}
+
+// confirms reports whether a Resv's label is the one that was booked. The
+// identifier of a lambda label is its sender's own (RFC 6205, section 3.2).
+func (e *Engine) confirms(l *lsp, label gmpls.Label) bool {
+	if l.path.wholeFibre() {
+		return label == e.farLabel(l, l.out)
+	}
+	c, ok := e.ruler(l.out.width).channel(label)
+	return ok && c == l.out.channel
 }
 
 func (e *Engine) deletedBy(node gmpls.RouterID) *refusal {

@@ -21,7 +21,7 @@ func (e *Engine) SetLight(now time.Time, input gmpls.End, lit bool) {
 	}
 	for _, l := range e.holding(input, selects) {
 		s, t := l.lineSide(), l.tunnel
-		selected := slices.ContainsFunc(t.asked, func(x gmpls.CrossConnect) bool { return x.In == e.end(l, *s) })
+		selected := e.selected(l)
 		if lit == s.darkSince.IsZero() || !selected && !input.Whole() {
 			continue
 		}
@@ -76,8 +76,39 @@ func (t *tunnel) forgetDarknessBefore(limit time.Time) {
 // forgetDarkness clears the inputs that are not selected, and so not watched.
 func (e *Engine) forgetDarkness(t *tunnel) {
 	for _, l := range t.lsps {
-		if s := l.lineSide(); !slices.ContainsFunc(t.asked, func(x gmpls.CrossConnect) bool { return x.In == e.end(l, *s) }) {
-			s.darkSince = time.Time{}
+		if !e.selected(l) {
+			l.lineSide().darkSince = time.Time{}
 		}
+	}
+}
+
+// selected reports whether an end takes its light from an LSP.
+func (e *Engine) selected(l *lsp) bool {
+	return slices.ContainsFunc(l.tunnel.asked, func(x gmpls.CrossConnect) bool { return x.In == e.end(l, *l.lineSide()) })
+}
+
+// deserted returns the LSP that the head end has in use, if the selector has left
+// it for one that has light.
+func (e *Engine) deserted(t *tunnel) (left *lsp) {
+	for _, l := range t.lsps {
+		switch p := l.path.protection; {
+		case !l.live || l.lineSide().darkSince.IsZero():
+		case e.selected(l):
+			return nil
+		case p.Operational || !p.Protecting && !slices.ContainsFunc(t.lsps, func(o *lsp) bool { return o.live && o.path.protection.Operational }):
+			left = l
+		}
+	}
+	return left
+}
+
+// probe repeats the news of a switch until the head end has followed it: it may
+// have been down, or have thought the other LSP broken. With no light at all, the
+// selector tries its other input.
+func (e *Engine) probe(now time.Time, t *tunnel) {
+	if l := e.deserted(t); l != nil {
+		e.reportSwitch(now, l)
+	} else {
+		e.forgetDarkness(t)
 	}
 }

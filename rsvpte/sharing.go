@@ -27,8 +27,7 @@ func (e *Engine) shareable(l *lsp, port gmpls.InterfaceID, at place) (shared gmp
 		for _, s := range [...]side{o.in, o.out} {
 			switch {
 			case s.port != port || s.directions&d == 0:
-			case s.directions&d != d || e.cfg.Guide == nil || len(o.path.primary) == 0 || len(l.path.primary) == 0 ||
-				e.cfg.Guide.ShareRisk(linksOf(l.path.primary), linksOf(o.path.primary)):
+			case s.directions&d != d || e.shareRisk(l, o):
 				barred = barred.Union(e.channels(o, s))
 			default:
 				shared = shared.Union(e.channels(o, s))
@@ -43,10 +42,21 @@ func (l *lsp) canJoin(o *lsp, port gmpls.InterfaceID, at place) bool {
 		o.bidirectional() == l.bidirectional() && o.path.wholeFibre() == l.path.wholeFibre()
 }
 
+// shareRisk reports whether one fault might need two secondary LSPs.
+func (e *Engine) shareRisk(a, b *lsp) bool {
+	x, y := linksOf(a.path.primary), linksOf(b.path.primary)
+	return e.cfg.Guide == nil || x == nil || y == nil || e.cfg.Guide.ShareRisk(x, y)
+}
+
+// linksOf returns nil for a route that is not all unnumbered links.
 func linksOf(route wire.PrimaryPathRoute) (links []gmpls.LinkID) {
 	for _, s := range route {
-		if u, ok := s.(wire.Unnumbered); ok {
-			links = append(links, u.Link)
+		switch s := s.(type) {
+		case wire.Unnumbered:
+			links = append(links, s.Link)
+		case wire.HopLabel:
+		default:
+			return nil
 		}
 	}
 	return links

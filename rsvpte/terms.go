@@ -81,6 +81,26 @@ func (c *contents) setRecovery(head gmpls.RouterID, r Recovery) {
 	}
 }
 
+// checkRecovery follows RFC 4872, sections 14.2, 15.2, 15.3 and 16.2.
+func (e *Engine) checkRecovery(p *contents) *refusal {
+	associated := func(o wire.Object) bool {
+		a, ok := o.(wire.Association)
+		return ok && a.Type == wire.AssociationRecovery
+	}
+	scheme := p.protection.LSP
+	switch paired := scheme == wire.ReroutingWithoutExtraTraffic || scheme == wire.OnePlusOneUnidirectional; {
+	case !paired && scheme != wire.Unprotected && scheme != wire.FullRerouting:
+		return e.refuse(wire.UnsupportedLSPProtection, "protection of type %#x is not supported", uint8(scheme))
+	case p.has&hasPrimary != 0 && !p.protection.Secondary:
+		return e.refuse(wire.PrimaryPathRouteNotApplicable, "only a secondary LSP names the route that it protects")
+	case p.has&hasPrimary != 0 && len(p.primary) == 0:
+		return e.refuse(wire.BadPrimaryPathRoute, "the route that the LSP protects is empty")
+	case paired && p.session.Tail == e.cfg.Router && !slices.ContainsFunc(p.message.Contents().Objects, associated):
+		return e.refuse(wire.ProtectionNotApplicable, "an LSP of a protected pair has no recovery association")
+	}
+	return nil
+}
+
 // Modify gives an LSP that starts here another part. Once all its nodes have
 // acted, an Up event follows if it was secondary, and a Confirmed event if not.
 // It reports false if there is no such LSP, or nothing changes. An LSP cannot
@@ -124,7 +144,7 @@ func (e *Engine) change(now time.Time, l *lsp, p *contents) {
 func (e *Engine) activate(now time.Time, l *lsp) {
 	e.secondaries = slices.DeleteFunc(e.secondaries, func(o *lsp) bool { return o == l })
 	e.evictSharers(now, l)
-	e.clearInherited(l)
+	e.clearInherited(now, l)
 	if l.state == StateUp && l.role == Head {
 		l.origin.firstPath, l.due[setupLimit] = now, now.Add(e.cfg.SetupTimeout)
 	}

@@ -42,7 +42,7 @@ func (e *Engine) Tick(now time.Time) {
 	}
 	for t, ok := e.tunnelTimers.Pop(now); ok; t, ok = e.tunnelTimers.Pop(now) {
 		if !t.probe.IsZero() && !t.probe.After(now) {
-			e.forgetDarkness(t)
+			e.probe(now, t)
 		}
 		e.switchTunnel(now, t)
 		e.proceed(now, t)

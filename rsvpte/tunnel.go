@@ -21,7 +21,7 @@ type tunnel struct {
 	asked, maybe []gmpls.CrossConnect
 	pending      int // operations
 	// retry is set after a failed operation, and probe while every input of a
-	// selector is dark.
+	// selector is dark, or it is not where the head end has put it.
 	retry, probe time.Time
 	backoff      time.Duration
 }
@@ -93,23 +93,23 @@ func (e *Engine) choose(t *tunnel) []wish {
 	}
 	weight := func(w wish) int {
 		r := w.lsp.rank(w.from)
-		if r != inCharge && slices.Contains(t.asked, w.CrossConnect) {
+		if r != inCharge && (slices.Contains(t.asked, w.CrossConnect) || e.inherited.feeds[w.Out] == w.In) {
 			return 2*int(r) + 1
 		}
 		return 2 * int(r)
 	}
 	slices.SortStableFunc(all, func(a, b wish) int { return cmp.Compare(weight(b), weight(a)) })
-	granted := all[:0]
+	granted := make([]wish, 0, len(all))
 	for _, w := range all {
 		outputs := 0
 		for _, g := range granted {
-			if g.Out == w.Out {
+			if g.Out == w.Out || g.In == w.In && e.cfg.NoBridges {
 				outputs += 2
 			} else if g.In == w.In {
 				outputs++
 			}
 		}
-		if outputs < 2 && !e.leavesInherited(w) {
+		if outputs < 2 && !e.leavesInherited(w, all) {
 			granted = append(granted, w)
 		}
 	}
@@ -143,7 +143,7 @@ func (e *Engine) switchTunnel(now time.Time, t *tunnel) {
 		}
 	}
 	t.asked, t.retry = wanted, time.Time{}
-	if t.probe = (time.Time{}); slices.ContainsFunc(granted, func(w wish) bool { return !w.from.darkSince.IsZero() }) {
+	if t.probe = (time.Time{}); slices.ContainsFunc(granted, func(w wish) bool { return !w.from.darkSince.IsZero() }) || e.deserted(t) != nil {
 		t.probe = now.Add(probeTime)
 	}
 	e.operate(t, Disconnect, gone)

@@ -18,6 +18,7 @@ type move struct {
 	tickets []Ticket
 	// made is set once the new leg is the working one.
 	made bool
+	by   time.Time
 }
 
 // commanded returns the call that an operator names, or has refused the request.
@@ -67,7 +68,7 @@ func (n *Node) startMove(now time.Time, m *move) {
 		return n.checkRequest(m.request(c.Request))
 	})
 	if c != nil {
-		c.move, c.quiet = m, time.Time{}
+		c.move, c.quiet, m.by = m, time.Time{}, now.Add(commandTime)
 		n.step(now, c)
 	}
 }
@@ -157,9 +158,12 @@ func (n *Node) answerOperators(now time.Time, c *call) {
 		}
 	}
 	busy = busy || c.lsps > legs
-	if c.move != nil && c.move.made && !busy {
+	if m := c.move; m != nil && m.made && (!busy || c.after(now, m.by)) {
 		// Those who asked for the move wait for its new protecting leg too.
-		c.switchers, c.switchBy, c.move = append(c.switchers, c.move.tickets...), now.Add(commandTime), nil
+		c.switchers, c.switchBy, c.move = append(c.switchers, m.tickets...), now.Add(commandTime), nil
+		if busy {
+			c.switchBy = now
+		}
 		n.step(now, c)
 		return
 	}

@@ -106,10 +106,12 @@ func (c *call) retire(r role) {
 }
 
 // deselected follows an end of a 1+1 pair that has switched by itself, for a
-// fault that may be over before its notice comes.
-func (c *call) deselected(now time.Time, l *leg, r role) {
+// fault that may be over before its notice comes. The end is told so even if a
+// command then takes the traffic back, since only a change moves its selector.
+func (n *Node) deselected(now time.Time, c *call, l *leg, r role) {
 	if r == c.inUse() && c.legs[protecting-r].whole() {
 		l.since, c.OnProtecting, c.changed = now, r == working, true
+		n.recast(now, c, protecting, false)
 	}
 }
 
@@ -119,12 +121,11 @@ func (n *Node) need(now time.Time, c *call) (_ need, lacking bool) {
 	switch {
 	case c.phase == storing:
 		return need{}, false
-	case w == nil && p == nil:
-		// A pair that has lost both legs takes what it can get, if there is no pair.
-		alone := c.phase == acknowledged && c.search != nil && (c.search.waits > 0 || !c.search.pair && c.search.role == working)
-		return need{role: working, pair: scheme.Planned() && !alone}, true
 	case c.move != nil && !c.move.made && c.legs[replacing] == nil:
 		return need{role: replacing, pair: scheme.Planned()}, true
+	case w == nil && p == nil:
+		alone := c.search != nil && c.search.need == need{role: working}
+		return need{role: working, pair: scheme.Planned() && !alone}, true
 	case c.move != nil || w == nil && !scheme.Planned():
 		return need{}, false
 	case w == nil:

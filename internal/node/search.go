@@ -152,6 +152,13 @@ func (n *Node) failed(now time.Time, c *call, reason *nodeapi.Error, stale bool)
 		pause, s.given = min(floodTime<<min(s.waits, 16), longestPause), gmpls.Route{}
 		c.stale = c.stale || c.problem == nil || *c.problem != *reason
 		c.problem = reason
+		// A pair that has lost both legs asks in turn for a pair and for what it can get.
+		if c.Request.Protect.Planned() && c.legs == [roles]*leg{} {
+			if s.pair = !s.pair; !s.pair {
+				*s = search{need: s.need, waits: s.waits}
+				return
+			}
+		}
 	}
 	*s = search{need: s.need, given: s.given, waits: s.waits + 1}
 	c.quiet = now.Add(pause)

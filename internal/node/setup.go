@@ -94,7 +94,7 @@ func (n *Node) signalled(now time.Time, event rsvpte.Event) {
 	case rsvpte.Confirmed:
 		with(e.Key, e.Leg, func(_ *call, l *leg, _ role) { l.confirming = false })
 	case rsvpte.Deselected:
-		with(e.Key, e.Leg, func(c *call, l *leg, r role) { c.deselected(now, l, r) })
+		with(e.Key, e.Leg, func(c *call, l *leg, r role) { n.deselected(now, c, l, r) })
 	case rsvpte.Removed:
 		n.calls.byKey[e.Key].lsps--
 		n.step(now, n.calls.byKey[e.Key])
