@@ -165,6 +165,7 @@ func (n *node) flush() {
 	w := n.net
 	out := n.Flush(w.now)
 	n.events = append(n.events, out.Events...)
+	n.moveShutters(out.Events)
 	for _, d := range out.Datagrams {
 		if w.passes(n, &d) {
 			w.route(n, d)

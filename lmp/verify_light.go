@@ -48,6 +48,8 @@ type blink struct {
 	shut     bool
 	edges    int
 	failures int
+	// cut says that the last try failed because the far end never had light.
+	cut bool
 	// darkSince is when the port itself last lost light.
 	darkSince time.Time
 	timer     task
@@ -58,6 +60,10 @@ func (e *Engine) blinkPatience() time.Duration { return 2 * e.cfg.Timers.VerifyD
 
 func (e *Engine) driveBlink(p *port) {
 	switch b := &p.blink; {
+	case b.phase == blinkResting && b.cut && !p.transmitFailed:
+		e.tasks.Stop(&b.timer)
+		b.phase, b.failures = blinkDue, 0
+		e.driveBlink(p)
 	case b.phase == blinkDue && p.agreed && e.reachable(p.far.port.Router) != nil:
 		b.edges = 0
 		e.setShutter(p, false) // a crash may have left it shut
@@ -94,7 +100,7 @@ func (e *Engine) onBlinkTimer(p *port) {
 
 func (e *Engine) failBlink(p *port) {
 	b := &p.blink
-	if b.shut {
+	if b.cut = b.edges == 0 && b.phase == blinkAwaiting; b.shut {
 		e.setShutter(p, false)
 	}
 	b.phase = blinkResting
@@ -127,7 +133,7 @@ func (e *Engine) ShutterRefused(now time.Time, id gmpls.InterfaceID) {
 
 // blinkFault leaves a fibre that is simply cut to the alarm for that.
 func (e *Engine) blinkFault(p *port) Alarm {
-	if p.blink.failures < blinkTries || p.blink.edges == 0 && p.transmitFailed {
+	if p.blink.failures < blinkTries || p.blink.cut {
 		return Alarm{}
 	}
 	return e.alarm(Miswired, p, p.far.port, "the light at %s does not follow that from %s", p.far.port, e.near(p))
