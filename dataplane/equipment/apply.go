@@ -39,17 +39,18 @@ func (s *Switch) Apply(ctx context.Context, changes ...dataplane.Change) []error
 // transact makes those changes that the rules allow, and says in refusals why not the others.
 func (s *Switch) transact(ctx context.Context, changes []dataplane.Change, refusals []error) error {
 	var edit Edit
+	var before, after feeds
 	err := s.session.Change(ctx, func(all []Connection) Edit {
 		h := s.note(all)
-		target := h.feeds()
+		before, after = h.feeds(), h.feeds()
 		for i, c := range changes {
-			target, refusals[i] = s.try(h, target, c)
+			after, refusals[i] = s.try(h, after, c)
 		}
-		edit = s.edit(h, target)
+		edit = s.edit(h, after)
 		return edit
 	})
 	if err == nil {
-		err = s.tune(ctx, edit)
+		err = s.tune(ctx, before, after)
 	}
 	if err != nil {
 		if s.unsure = s.unsure || !edit.Empty(); s.unsure && s.alive() {
@@ -84,59 +85,6 @@ func (s *Switch) reconcile(ctx context.Context) error {
 	})
 	if s.unsure = err != nil; err != nil {
 		return fmt.Errorf("put the connections back as they were, which will be tried again: %w", err)
-	}
-	return nil
-}
-
-// Tuning is news for the transponder on an add/drop port.
-type Tuning struct {
-	Port Port
-	// Transmit is true for the light that the transponder sends, and false for
-	// that which it receives.
-	Transmit bool
-	// Slot is zero on a switch of whole fibres.
-	Slot gmpls.Slot
-	// On is false when the connection has gone.
-	On bool
-}
-
-func (s *Switch) tunings(all []Connection, on bool) (news []Tuning) {
-	for _, c := range all {
-		if p := s.ports.byIn[c.From]; p.Kind == dataplane.AddDrop {
-			news = append(news, Tuning{Port: p, Transmit: true, Slot: c.Slot, On: on})
-		}
-		if p := s.ports.byOut[c.To]; p.Kind == dataplane.AddDrop {
-			news = append(news, Tuning{Port: p, Slot: c.Slot, On: on})
-		}
-	}
-	return news
-}
-
-// tune tells the transponders of an edit, or else leaves them as they were.
-func (s *Switch) tune(ctx context.Context, e Edit) error {
-	if s.cfg.Tune == nil {
-		return nil
-	}
-	tell := func(t Tuning) error {
-		if err := s.cfg.Tune(ctx, t); err != nil {
-			return fmt.Errorf("tune the transponder on port %q: %w", t.Port.In, err)
-		}
-		return nil
-	}
-	anyway := func(news []Tuning) {
-		for _, t := range news {
-			if err := tell(t); err != nil {
-				s.cfg.Failed(s.named(err))
-			}
-		}
-	}
-	// A transponder that is out of reach must not keep a channel from being freed.
-	anyway(s.tunings(e.Remove, false))
-	for i, t := range s.tunings(e.Add, true) {
-		if err := tell(t); err != nil {
-			anyway(append(s.tunings(e.Add, false)[:i], s.tunings(e.Remove, true)...))
-			return err
-		}
 	}
 	return nil
 }

@@ -242,6 +242,8 @@ func TestTranspondersAreTuned(t *testing.T) {
 	r.ok(r.apply(s, ours))
 	r.says(r.apply(s, r.both(east, other, 1)), "no laser")
 	r.holds(s, ours...)
+	r.ok(r.apply(s, r.both(east, client, 0))) // a move, of which the transponder need not hear
+	r.ok(s.Apply(t.Context(), dataplane.Change{Disconnect: ours})[0])
 	want := []string{"101 false true 193.5 THz", "101 true true 193.5 THz", "102 false true 193.55 THz", "102 true true 193.55 THz", "102 false false 193.55 THz"}
 	if !slices.Equal(told, want) {
 		t.Errorf("got %q", told)

@@ -13,7 +13,7 @@ import (
 
 	"github.com/lightloom/lightloom/dataplane"
 	"github.com/lightloom/lightloom/dataplane/equipment"
-	"github.com/lightloom/lightloom/dataplane/memory"
+	virtual "github.com/lightloom/lightloom/dataplane/memory"
 	"github.com/lightloom/lightloom/dataplane/netconf"
 	"github.com/lightloom/lightloom/dataplane/netconf/emulator"
 	"github.com/lightloom/lightloom/gmpls"
@@ -40,7 +40,7 @@ func devices(r *run) ([]Result, error) {
 
 // crossConnectTime includes SSH and the emulator's own work, so it bounds the driver's from above.
 func (r *run) crossConnectTime(model string, load gmpls.Channel) (Result, error) {
-	fabric, ports := new(memory.Network).NewSwitch(), []emulator.Port{{ID: 1, Kind: dataplane.Line, SpanLossDB: 10}, {ID: 2, Kind: dataplane.Line, SpanLossDB: 10}}
+	fabric, ports := new(virtual.Network).NewSwitch(), []emulator.Port{{ID: 1, Kind: dataplane.Line, SpanLossDB: 10}, {ID: 2, Kind: dataplane.Line, SpanLossDB: 10}}
 	names, err := emulator.PortNames(model, ports)
 	cfg := equipment.Config{Name: model}
 	for _, p := range ports {
