@@ -79,17 +79,10 @@ func memberPing() *cobra.Command {
 		Example: "  docker compose exec h1 lab member ping h2 --interval 1ms --for 10s", Args: cobra.ExactArgs(1),
 		RunE: asMember(func(cmd *cobra.Command, m *member.Member, args []string) error {
 			result, err := m.Ping(cmd.Context(), args[0], o)
-			if err == nil {
-				err = cli.Print(cmd, result, printPing)
-			}
-			if err == nil && result.Received == 0 {
-				return cli.Exit(cli.ExitRefused)
-			}
-			return err
+			return reportPing(cmd, result, err)
 		}),
 	}
-	cmd.Flags().DurationVar(&o.Interval, "interval", defaultInterval, "the time between requests")
-	cmd.Flags().DurationVar(&o.For, "for", time.Second, "how long to send")
+	pingFlags(cmd, &o)
 	return cmd
 }
 

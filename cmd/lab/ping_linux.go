@@ -27,18 +27,27 @@ func pingCommand() *cobra.Command {
 		Args:    cobra.ExactArgs(2), ValidArgsFunction: completeMembers(2, control.Host),
 		RunE: onLab(func(cmd *cobra.Command, l *lab.Lab, args []string) error {
 			result, err := l.Ping(cmd.Context(), args[0], args[1], o)
-			if err == nil {
-				err = cli.Print(cmd, result, printPing)
-			}
-			if err == nil && result.Received == 0 {
-				return cli.Exit(cli.ExitRefused)
-			}
-			return err
+			return reportPing(cmd, result, err)
 		}),
 	}
+	pingFlags(cmd, &o)
+	return cmd
+}
+
+func pingFlags(cmd *cobra.Command, o *ping.Options) {
 	cmd.Flags().DurationVar(&o.Interval, "interval", defaultInterval, "the time between requests")
 	cmd.Flags().DurationVar(&o.For, "for", time.Second, "how long to send")
-	return cmd
+}
+
+// reportPing prints a result, and fails if no reply came back.
+func reportPing(cmd *cobra.Command, result ping.Result, err error) error {
+	if err == nil {
+		err = cli.Print(cmd, result, printPing)
+	}
+	if err == nil && result.Received == 0 {
+		return cli.Exit(cli.ExitRefused)
+	}
+	return err
 }
 
 func printPing(w io.Writer, r ping.Result) {
