@@ -5,6 +5,7 @@ api:
   listen: 127.0.0.1:7700
   token: {file: /etc/lightloom/token}
 # node_token: {file: /etc/lightloom/node-token}   # where the nodes have another
+events: /var/lib/lightloom/events
 
 pce: 192.0.2.10:4189
 pce_api: 192.0.2.10:7701

@@ -107,7 +107,7 @@ func protocols(r *run) (results []Result, _ error) {
 		what := fmt.Sprintf("the protocol level on all cores, flooding after %s", flooding)
 		results = append(results, measured(what, rates[0], PerSecond).beside("the algorithm level", rates[1]).aim(rates[0] >= 5000, "≥ 5000 /s"))
 	}
-	nodes := pick(r, 750, 30)
+	nodes := pick(r, 750, 40)
 	var took []time.Duration
 	for _, size := range []int{nodes, nodes / 10} {
 		start := time.Now()

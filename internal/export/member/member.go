@@ -168,6 +168,7 @@ func (m *Member) daemon() (command []string, configuration []byte) {
 	case plan.NMSName:
 		c := m.plan.NMS.Config
 		c.API = config.API{Listen: fmt.Sprintf(":%d", config.NMSPort), Token: m.token}
+		c.Events = filepath.Join(m.state, m.Slug+".events")
 		c.PCE, c.PCEAPI, c.Nodes = m.service(plan.PCEName, config.PCEPPort), m.service(plan.PCEName, config.APIPort), nil
 		for _, n := range m.plan.NMS.Config.Nodes {
 			n.Address = m.service(n.Name, config.APIPort)
