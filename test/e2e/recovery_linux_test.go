@@ -219,3 +219,39 @@ func TestEmpiricoRings(t *testing.T) {
 		s.pings()
 	})
 }
+
+func TestPairsAvoidTrapsAndSharedRisks(t *testing.T) {
+	// The shortest route, A-B-C-D, has no partner, and E's links lie in the ducts of both the others.
+	s := up(t, `
+nodes: {A: {}, B: {}, C: {}, D: {computed_by: head-end}, E: {}}
+links: [{ends: [A, B], srlg: [1]}, {ends: [B, C]}, {ends: [C, D], srlg: [2]}, {ends: [A, C], metric: 5}, {ends: [B, D], metric: 4},
+  {ends: [A, E], srlg: [1], metric: 2}, {ends: [E, D], srlg: [2], metric: 2}]
+hosts: {h1: {at: A}, h2: {at: D}}`)
+	s.create("p --from h1 --to h2 --protect 1+1 --hold-off 1s", "A B D")
+	s.create("back --from D --to A --protect 1+1 --unidirectional", "D B A")
+	s.do("lab cut B D")
+	s.doesNotPing() // for the hold-off
+	s.on("back", "D C A")
+	s.on("p", "A C D")
+	s.pings()
+	s.clean()
+}
+
+func TestProtectionOutlastsThePCEAndTheNMS(t *testing.T) {
+	judge.Root(t) // for the kernel driver
+	s := up(t, threeWays)
+	s.create("p --from h1 --to h2 --protect restore --over pcep", "A B C")
+	s.lossless("500ms", "lab stop --kill pce", "lab stop --kill nms")
+	s.do("lab cut B C")
+	s.pings()
+	s.lossless("1s", "lab start pce", "lab start nms")
+	s.on("p", "A D C")
+	s.clean()
+
+	// An LSP that goes while a node is down leaves that node's cross-connects to be swept.
+	s.do("lab stop --kill D", "nms lsp delete p", "lab start D")
+	s.Shows(words("nms audit"), "no differences", "0 LSPs and 0 cross-connects")
+	if log := s.Log("d"); !strings.Contains(log, "no LSP has claimed") {
+		t.Errorf("D has logged:\n%s", log)
+	}
+}

@@ -54,12 +54,14 @@ func (r *Ring) Looped(port gmpls.InterfaceID) bool { return r.looped[port] }
 // Loop says whether the span at a port has failed.
 func (r *Ring) Loop(port gmpls.InterfaceID, failed bool) { r.looped[port] = failed }
 
-// Ask takes what lightpaths no longer want, and what they want.
+// Ask takes what lightpaths no longer want, and what they want. As on a device, a
+// connect takes its output from whatever had it.
 func (r *Ring) Ask(disconnect, connect []gmpls.CrossConnect) {
 	for _, x := range disconnect {
 		delete(r.asked, x)
 	}
 	for _, x := range connect {
+		maps.DeleteFunc(r.asked, func(old gmpls.CrossConnect, _ bool) bool { return old.Out == x.Out })
 		r.asked[x] = true
 	}
 }
