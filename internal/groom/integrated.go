@@ -15,22 +15,22 @@ func (f *Finder) integrated() Answer {
 	offered := cleared(f.trees[0].hops, len(f.net.Routers)) // a router's first offer by an old lightpath is its best
 	f.trees[0].hops = offered
 	for f.push(0, label{parent: noLabel, router: f.r.From}); len(f.queue) > 0; {
-		x := f.queue.pop()
-		r, by, parent := f.labels[x.label].router, f.labels[x.label].by, f.labels[x.label].parent
+		x := f.queue.Pop()
+		r, by, parent := f.labels[x.Item].router, f.labels[x.Item].by, f.labels[x.Item].parent
 		if r == anyRouter {
-			at, news, first := f.arrive(x.label)
+			at, news, first := f.arrive(x.Item)
 			for r := f.over[at]; first && r != anyRouter; r = f.next[r] {
 				if f.net.Routers[r].Transponders > 0 {
-					f.push(x.cost+c.Receiver, label{parent: x.label, router: r})
+					f.push(x.Cost+c.Receiver, label{parent: x.Item, router: r})
 				}
 			}
 			if news {
-				f.spread(x.label, at, f.labels[x.label].channels, x.cost+c.Bypass, weigh)
+				f.spread(x.Item, at, f.labels[x.Item].channels, x.Cost+c.Bypass, weigh)
 			}
 			continue
 		}
 		if r == f.r.To {
-			return f.answer(x.label)
+			return f.answer(x.Item)
 		}
 		spent := 0
 		if by == nil && parent != noLabel {
@@ -40,17 +40,17 @@ func (f *Finder) integrated() Answer {
 			continue
 		}
 		if f.settled[r][spent] = true; parent != noLabel {
-			x.cost += c.Grooming
+			x.Cost += c.Grooming
 		}
 		router := &f.net.Routers[r]
 		for _, a := range router.Adjacencies {
 			if far := a.Far(r); a.Free >= f.r.Bandwidth && offered[far] == 0 {
 				offered[far] = 1
-				f.push(x.cost+c.Mux+c.Lightpath+c.Demux, label{parent: x.label, router: far, by: a})
+				f.push(x.Cost+c.Mux+c.Lightpath+c.Demux, label{parent: x.Item, router: far, by: a})
 			}
 		}
 		if router.Transponders > spent {
-			f.spread(x.label, router.Over, all, x.cost+c.Transmitter, weigh)
+			f.spread(x.Item, router.Over, all, x.Cost+c.Transmitter, weigh)
 		}
 	}
 	return nil

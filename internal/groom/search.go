@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/internal/least"
 	"github.com/lightloom/lightloom/internal/ted"
 )
 
@@ -12,7 +13,7 @@ import (
 // way, and a layer is settled there by the first label that has its channel.
 type search struct {
 	labels  []label
-	queue   queue
+	queue   least.Queue[Cost, labelIndex]
 	reached []gmpls.ChannelSet // by cross-connect
 	settled [][2]bool          // by router, and by whether a new lightpath ends there
 	// over lists the routers of each cross-connect, as a chain through next.
@@ -52,7 +53,7 @@ func (f *Finder) begin() {
 
 func (f *Finder) push(cost Cost, l label) {
 	f.labels = append(f.labels, l)
-	f.queue.push(queued{cost, labelIndex(len(f.labels) - 1)})
+	f.queue.Push(cost, labelIndex(len(f.labels)-1))
 }
 
 // spread sends light on from a cross-connect, on each link that has some of its channels.
@@ -89,41 +90,4 @@ func (f *Finder) lightpath(end labelIndex) (Hop, labelIndex) {
 	slices.Reverse(h.Links)
 	h.From = f.labels[i].router
 	return h, i
-}
-
-type queued struct {
-	cost  Cost
-	label labelIndex
-}
-
-// before has the older of two equal labels come first, so that an answer depends on nothing else.
-func (q queued) before(o queued) bool {
-	return q.cost < o.cost || q.cost == o.cost && q.label < o.label
-}
-
-// queue is a binary heap.
-type queue []queued
-
-func (q *queue) push(x queued) {
-	*q = append(*q, x)
-	for h, i := *q, len(*q)-1; i > 0 && h[i].before(h[(i-1)/2]); i = (i - 1) / 2 {
-		h[i], h[(i-1)/2] = h[(i-1)/2], h[i]
-	}
-}
-
-func (q *queue) pop() queued {
-	h := *q
-	first := h[0]
-	h[0], h = h[len(h)-1], h[:len(h)-1]
-	for i, child := 0, 1; child < len(h); i, child = child, 2*child+1 {
-		if child+1 < len(h) && h[child+1].before(h[child]) {
-			child++
-		}
-		if !h[child].before(h[i]) {
-			break
-		}
-		h[i], h[child] = h[child], h[i]
-	}
-	*q = h
-	return first
 }

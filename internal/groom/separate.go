@@ -62,9 +62,9 @@ func (f *Finder) bridge(depth int, o order) Answer {
 		}
 	}
 	for len(f.queue) > 0 {
-		x := f.queue.pop()
-		if f.labels[x.label].router != anyRouter {
-			h, _ := f.lightpath(x.label)
+		x := f.queue.Pop()
+		if f.labels[x.Item].router != anyRouter {
+			h, _ := f.lightpath(x.Item)
 			rest := far.way(h.To)
 			slices.Reverse(rest)
 			for i := range rest {
@@ -72,14 +72,14 @@ func (f *Finder) bridge(depth int, o order) Answer {
 			}
 			return slices.Concat(near.way(h.From), Answer{h}, rest)
 		}
-		at, news, first := f.arrive(x.label)
+		at, news, first := f.arrive(x.Item)
 		for r := f.over[at]; first && r != anyRouter; r = f.next[r] {
 			if far.hops[r] > 0 && f.net.Routers[r].Transponders > 0 {
-				f.push(x.cost+Cost(far.hops[r]-1)*o.hop, label{parent: x.label, router: r})
+				f.push(x.Cost+Cost(far.hops[r]-1)*o.hop, label{parent: x.Item, router: r})
 			}
 		}
 		if news {
-			f.spread(x.label, at, f.labels[x.label].channels, x.cost, o.link)
+			f.spread(x.Item, at, f.labels[x.Item].channels, x.Cost, o.link)
 		}
 	}
 	return nil

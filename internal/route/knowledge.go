@@ -3,6 +3,7 @@ package route
 import (
 	"math"
 
+	"github.com/lightloom/lightloom/internal/least"
 	"github.com/lightloom/lightloom/internal/ted"
 )
 
@@ -85,20 +86,20 @@ func (k *knowledge) towards(f *Finder, root ted.NodeIndex) *tree {
 		t.distance[n] = unreachable
 	}
 	t.distance[root], t.next[root] = 0, ted.None
-	for q := (queue{{item: int32(root)}}); len(q) > 0; {
-		x := q.pop()
-		if x.estimate > t.distance[x.item] {
+	for q := (least.Queue[uint64, ted.NodeIndex]{{Item: root}}); len(q) > 0; {
+		x := q.Pop()
+		if x.Cost > t.distance[x.Item] {
 			continue
 		}
-		t.order = append(t.order, ted.NodeIndex(x.item))
-		for out, end := g.Out(ted.NodeIndex(x.item)); out < end; out++ {
+		t.order = append(t.order, x.Item)
+		for out, end := g.Out(x.Item); out < end; out++ {
 			arc := g.Arcs[out]
 			if arc.Reverse == ted.None || !usable(g, arc.Reverse) {
 				continue
 			}
-			if d := x.estimate + uint64(g.Arcs[arc.Reverse].Metric); d < t.distance[arc.To] {
+			if d := x.Cost + uint64(g.Arcs[arc.Reverse].Metric); d < t.distance[arc.To] {
 				t.distance[arc.To], t.next[arc.To] = d, arc.Reverse
-				q.push(queued{d, int32(arc.To)})
+				q.Push(d, arc.To)
 			}
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/internal/least"
 	"github.com/lightloom/lightloom/internal/ted"
 )
 
@@ -14,7 +15,7 @@ import (
 type search struct {
 	problem
 	labels []label
-	queue  queue
+	queue  least.Queue[uint64, int32] // of labels, by their estimates
 	// For each node and stage: the channels that have come, or, in a budgeted
 	// search, one more than the last label that has.
 	settled []gmpls.ChannelSet
@@ -61,14 +62,14 @@ func (f *Finder) begin() {
 	} else if f.format.width > 1 {
 		f.labels[0].channels = f.allowed.Starts(f.format.width)
 	}
-	f.queue.push(queued{})
+	f.queue.Push(0, 0)
 }
 
 // next returns the next label to reach the destination, in order of cost, if
 // its cost is no more than limit.
 func (f *Finder) next(limit uint64) (int32, bool) {
-	for len(f.queue) > 0 && f.queue[0].estimate <= limit && !f.exhausted() {
-		at := f.queue.pop().item
+	for len(f.queue) > 0 && f.queue[0].Cost <= limit && !f.exhausted() {
+		at := f.queue.Pop().Item
 		l := &f.labels[at]
 		if l.stage == f.stages {
 			return at, true
@@ -178,7 +179,7 @@ func (f *Finder) enqueue() {
 		}
 		estimate += f.remaining[f.labels[at].node]
 	}
-	f.queue.push(queued{estimate, int32(at)})
+	f.queue.Push(estimate, int32(at))
 }
 
 func (f *Finder) visits(at int32, n ted.NodeIndex) bool {
