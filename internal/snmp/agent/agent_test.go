@@ -140,10 +140,36 @@ func TestBootsOnlyGoUp(t *testing.T) {
 	if second := boot(-time.Hour); second != first+1 {
 		t.Errorf("with the clock put back, boot %d follows %d", second, first)
 	}
+	missed := (&Agent{started: start.Add(10 * time.Second)}).countBoot()
+	if next := boot(20 * time.Second); next <= missed {
+		t.Errorf("boot %d follows %d, which the file has missed", next, missed)
+	}
 	if err := os.WriteFile(file, []byte("{"), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	if third := boot(time.Minute); third <= first+1 {
 		t.Errorf("with the file damaged, boot %d follows %d", third, first+1)
+	}
+}
+
+func TestARequestThatCanBeReadIsReportedWithoutTheFlag(t *testing.T) {
+	p, get := serve(t), wire.PDU{Kind: wire.Get, Bindings: names(1)}
+	unflagged := func(m *wire.Message) { m.Flags &^= wire.Reportable }
+	p.send(1, get, unflagged, func(m *wire.Message) { m.Boots-- }) // it stays encrypted
+	p.send(2, get, unflagged, func(m *wire.Message) { m.Context = "other" })
+	if m := p.receive(); m.ID != 2 || m.Kind != wire.Report || !slices.Equal(m.Bindings[0].Name, unknownContexts) {
+		t.Errorf("%+v", m)
+	}
+}
+
+// failing is a MIB whose node does not answer.
+type failing struct{ *endless }
+
+func (f failing) Read(_ context.Context, look func(View)) error { look(f); return context.Canceled }
+
+func TestAGetBulkThatFailsIsNotTooBig(t *testing.T) {
+	got := read(t.Context(), failing{&endless{}}, wire.PDU{Kind: wire.GetBulk, Index: 1000, Bindings: names(1)}, 200)
+	if got.Status != wire.GenErr || len(got.Bindings) != 1 {
+		t.Errorf("%+v", got)
 	}
 }

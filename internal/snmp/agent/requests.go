@@ -14,12 +14,13 @@ import (
 // read answers a Get, a GetNext or a GetBulk (RFC 3416, sections 4.2.1 to 4.2.3).
 func read(ctx context.Context, mib MIB, request wire.PDU, room int) (answer wire.PDU) {
 	var scratch []byte
+	left := room
 	fits := func(b wire.Binding) bool {
 		scratch = b.Append(scratch[:0])
-		if room -= len(scratch); room >= 0 {
+		if left -= len(scratch); left >= 0 {
 			answer.Bindings = append(answer.Bindings, b)
 		}
-		return room >= 0
+		return left >= 0
 	}
 	once, rounds := len(request.Bindings), 0
 	if request.Kind == wire.GetBulk {
@@ -50,7 +51,7 @@ func read(ctx context.Context, mib MIB, request wire.PDU, room int) (answer wire
 	switch {
 	case err != nil && len(wire.AppendBindings(nil, request.Bindings)) <= room:
 		return wire.PDU{Status: wire.GenErr, Index: int32(min(1, len(request.Bindings))), Bindings: request.Bindings}
-	case err != nil || room < 0 && request.Kind != wire.GetBulk:
+	case err != nil || left < 0 && request.Kind != wire.GetBulk:
 		return wire.PDU{Status: wire.TooBig}
 	}
 	return answer

@@ -60,7 +60,8 @@ func (a *Agent) admit(m *wire.Message, b []byte) (counter wire.OID, flags wire.F
 // report follows RFC 3412, section 7.1, step 3.
 func (a *Agent) report(to netip.AddrPort, m wire.Message, counter wire.OID, flags wire.Flags) {
 	a.reports[counter.String()]++
-	if m.Flags&wire.Reportable == 0 || m.Kind == wire.Response || m.Kind == wire.Report || m.Kind == wire.Trap {
+	// The flag counts only where the PDU could not be read (section 6.4).
+	if unread := m.Kind == 0; unread && m.Flags&wire.Reportable == 0 || m.Kind == wire.Response || m.Kind == wire.Report || m.Kind == wire.Trap {
 		return
 	}
 	count := wire.Binding{Name: counter, Value: wire.Counter(a.reports[counter.String()])}
@@ -82,8 +83,8 @@ type bootsFile struct {
 }
 
 // countBoot returns a number that is greater than at any earlier boot, so that
-// no old message can be played again. The count starts from the seconds since 2020,
-// so that it also goes up when its file is lost, or cannot be kept.
+// no old message can be played again. It is at least the seconds since 2020,
+// so that it also goes up when its file is lost, or has missed a boot.
 func (a *Agent) countBoot() int32 {
 	clock := int32(max(1, a.started.Sub(time.Date(2020, 1, 1, 0, 0, 0, 0, time.UTC))/time.Second))
 	if a.cfg.BootsFile == "" {
@@ -97,14 +98,14 @@ func (a *Agent) countBoot() int32 {
 	return boots
 }
 
-func nextBoot(path string, first int32) (int32, error) {
-	stored := bootsFile{Version: 1, Boots: first - 1}
+func nextBoot(path string, least int32) (int32, error) {
+	stored := bootsFile{Version: 1}
 	if text, err := os.ReadFile(path); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return 0, err
 	} else if err == nil && (json.Unmarshal(text, &stored) != nil || stored.Version != 1 || stored.Boots < 1) {
 		return 0, fmt.Errorf("%s is damaged, or of a later version", path)
 	}
-	stored.Boots = min(stored.Boots, usm.LastBoot-1) + 1
+	stored.Boots = max(least, min(stored.Boots, usm.LastBoot-1)+1)
 	draft, err := os.Create(path + ".new")
 	if err != nil {
 		return 0, err

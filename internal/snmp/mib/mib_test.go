@@ -131,6 +131,42 @@ func TestRowsBecomeRequests(t *testing.T) {
 	}
 }
 
+func TestRowsInUseTakeWhatChangesNothingAndSayWhereTheyAre(t *testing.T) {
+	m, kept := (&fake{}).mib(), wire.Int(nonVolatile)
+	set := func(want wire.Status, bindings ...wire.Binding) {
+		t.Helper()
+		if status, _ := m.Set(t.Context(), bindings); status != want {
+			t.Errorf("%v: status %d, want %d: %s", bindings[0].Name, status, want, m.refused.text)
+		}
+	}
+	storage := []wire.Binding{object.HopStorage.Is(kept, 1, 1, 1), object.ResourceStorage.Is(kept, 1), tunnel(1, object.TunnelStorage, kept)}
+	are := func(want int64) {
+		t.Helper()
+		for _, column := range storage {
+			if got := get(m, column.Name); got.Number != want {
+				t.Errorf("%v is %+v, want %d", column.Name, got, want)
+			}
+		}
+	}
+	set(wire.NoError, append(hop(1, b, object.HopStorage, kept), object.ResourceStatus.Is(wire.Int(object.CreateAndGo), 1),
+		tunnel(1, object.TunnelStatus, wire.Int(object.CreateAndWait)), tunnel(1, object.HopList, wire.Unsigned(1)), tunnel(1, object.ResourcePointer, wire.Pointer(object.MaxRate.At(1))))...)
+	are(volatile)
+	set(wire.NoError, tunnel(1, object.TunnelStatus, wire.Int(object.Active)))
+	are(nonVolatile)
+	set(wire.NoError, storage...)
+	set(wire.NoError, object.HopStatus.Is(wire.Int(object.Active), 1, 1, 1), object.ResourceStatus.Is(wire.Int(object.Active), 1))
+	set(wire.InconsistentValue, object.HopStatus.Is(wire.Int(object.NotInService), 1, 1, 1))
+}
+
+func TestTheSNMPGroupIsWhole(t *testing.T) {
+	m := (&fake{}).mib()
+	for _, arc := range []uint32{1, 3, 6, 30, 31, 32} {
+		if got := get(m, object.MIB2.At(11, arc, 0)); got.Type == wire.NoSuchObject {
+			t.Errorf("snmp.%d is missing", arc)
+		}
+	}
+}
+
 func TestALightpathGivesWayToAManagersIndex(t *testing.T) {
 	f := &fake{}
 	m := f.mib()

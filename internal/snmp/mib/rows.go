@@ -28,6 +28,10 @@ func (t table) status() object.Type {
 	return [...]object.Type{object.TunnelStatus, object.HopStatus, object.ResourceStatus}[t]
 }
 
+func (t table) storage() object.Type {
+	return [...]object.Type{object.TunnelStorage, object.HopStorage, object.ResourceStorage}[t]
+}
+
 type rowID struct {
 	table table
 	arcs  [4]uint32
@@ -60,19 +64,24 @@ func (r *row) wanted() bool {
 	return r != nil && r.active && r.cells[object.AdminStatus].Number != object.Down
 }
 
-// uses reports whether a tunnel names the list of a hop, or a resource row.
-func (r *row) uses(id rowID) bool {
-	if id.table == hopTable {
-		return r.cells[object.HopList].Number == int64(id.arcs[0])
+// named returns the first index of the hops or the resource row that a tunnel names, or zero.
+func (r *row) named(t table) uint32 {
+	if t == hopTable {
+		return uint32(r.cells[object.HopList].Number)
 	}
-	pointer := r.cells[object.ResourcePointer].OID
-	return id.table == resourceTable && len(pointer) > 2 && pointer[len(pointer)-1] == id.arcs[0]
+	if pointer := r.cells[object.ResourcePointer].OID; t == resourceTable && len(pointer) > len(zeroDotZero) {
+		return pointer[len(pointer)-1]
+	}
+	return 0
 }
+
+// uses reports whether a tunnel names the list of a hop, or a resource row.
+func (r *row) uses(id rowID) bool { return id.table != tunnelTable && r.named(id.table) == id.arcs[0] }
 
 // remove forgets a tunnel, and the hops and the resource row that no other uses.
 func (m *MIB) remove(tunnel rowID) {
 	gone := m.rows[tunnel]
-	if delete(m.rows, tunnel); gone == nil || gone.cells[object.HopList].Number == 0 && len(gone.cells[object.ResourcePointer].OID) <= 2 {
+	if delete(m.rows, tunnel); gone == nil || gone.named(hopTable) == 0 && gone.named(resourceTable) == 0 {
 		return
 	}
 	var orphans []rowID
@@ -141,6 +150,8 @@ type entry struct {
 	row     *row
 	lsp     *nodeapi.LSP
 	history *history
+	// stored marks a hop or a resource row that is on disk with a lightpath.
+	stored bool
 }
 
 // tunnels are the entries of each table, in order.
@@ -160,8 +171,14 @@ func (t *tunnels) find(id rowID) *entry {
 
 func (m *MIB) tabulate(lsps []nodeapi.LSP) *tunnels {
 	entries := make(map[rowID]*entry, len(lsps))
+	stored := [tables]map[uint32]bool{hopTable: {}, resourceTable: {}}
+	for _, r := range m.rows {
+		if r.lsp != 0 {
+			stored[hopTable][r.named(hopTable)], stored[resourceTable][r.named(resourceTable)] = true, true
+		}
+	}
 	for id, r := range m.rows {
-		entries[id] = &entry{id: id, row: r}
+		entries[id] = &entry{id: id, row: r, stored: r.active && stored[id.table][id.arcs[0]]}
 	}
 	for i := range lsps {
 		l := &lsps[i]

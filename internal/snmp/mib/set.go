@@ -70,6 +70,14 @@ func (c *change) inconsistent(column object.Type, format string, args ...any) *r
 // ends reports whether a lightpath has to be removed.
 func (c *change) ends() bool { return c.before != nil && c.before.lsp != nil && !c.after.wanted() }
 
+// idle reports whether a manager's row stays as it is, or stays away.
+func (c *change) idle() bool {
+	if c.before == nil || c.after == nil {
+		return c.before == nil && c.after == nil
+	}
+	return c.before.row.active == c.after.active && maps.EqualFunc(c.before.row.cells, c.after.cells, wire.Value.Equal)
+}
+
 // transaction is one Set.
 type transaction struct {
 	*view
@@ -170,6 +178,7 @@ func (t *transaction) follow(c *change) *refusal {
 	column := c.id.table.status()
 	status := c.given[column].Number
 	delete(c.given, column)
+	delete(c.given, c.id.table.storage()) // it shows where the row is, and can be set even on an active one
 	creates := status == object.CreateAndGo || status == object.CreateAndWait
 	switch exists := c.before != nil; {
 	case exists && creates:
@@ -211,7 +220,7 @@ func (t *transaction) follow(c *change) *refusal {
 
 // checkUse keeps the hops and the resource row of a lightpath as they were when it was made.
 func (t *transaction) checkUse(c *change) *refusal {
-	if c.id.table == tunnelTable || c.before == nil && c.after == nil {
+	if c.id.table == tunnelTable || c.idle() {
 		return nil
 	}
 	for id, r := range t.rows {

@@ -145,7 +145,7 @@ func (t settable) status(number int) []variable {
 			return wire.Int(object.NotReady)
 		}),
 		t.set(number+1, oneOf(nonVolatile), func(e *entry) wire.Value {
-			if e.history != nil {
+			if e.history != nil || e.stored {
 				return wire.Int(nonVolatile)
 			}
 			return wire.Int(volatile)

@@ -46,6 +46,8 @@ func systemVariables() []variable {
 		counter(snmp+".5", func(c *agent.Counters) *atomic.Uint32 { return &c.BadCommunityUses }),
 		counter(snmp+".6", func(c *agent.Counters) *atomic.Uint32 { return &c.Malformed }),
 		constant(snmp+".30", upIf(false)), // no authenticationFailure traps
+		// Nothing is dropped for its size, since tooBig always fits, and there is no proxy.
+		constant(snmp+".31", wire.Counter(0)), constant(snmp+".32", wire.Counter(0)),
 
 		scalar(engine+".1", func(v *view) wire.Value { id, _, _ := v.Engine.Engine(); return wire.Text(id) }),
 		scalar(engine+".2", func(v *view) wire.Value { _, boots, _ := v.Engine.Engine(); return wire.Int(boots) }),

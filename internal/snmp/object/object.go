@@ -68,6 +68,7 @@ const (
 	AdminStatus     = Tunnel + ".34"
 	OperStatus      = Tunnel + ".35"
 	TunnelStatus    = Tunnel + ".36"
+	TunnelStorage   = Tunnel + ".37"
 
 	Encoding        = GMPLSTunnel + ".3"
 	Switching       = GMPLSTunnel + ".4"
@@ -96,11 +97,13 @@ const (
 	HopType          = Hop + ".10"
 	HopInclude       = Hop + ".11"
 	HopStatus        = Hop + ".14"
+	HopStorage       = Hop + ".15"
 	HopForwardLabel  = GMPLSHop + ".2"
 	HopReverseLabel  = GMPLSHop + ".4"
 	MaxRate          = Resource + ".2"
 	MeanRate         = Resource + ".3"
 	ResourceStatus   = Resource + ".9"
+	ResourceStorage  = Resource + ".10"
 	ChannelNeighbour = ControlChannel + ".4"
 )
 
