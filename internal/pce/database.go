@@ -153,7 +153,8 @@ func (db *database) record(s *session, r translate.Report) *wire.Error {
 	r.Name = cmp.Or(c.names[r.ID], r.Name)
 	old, paths := c.lsps[r.Name], []translate.Report(nil)
 	if old != nil && !old.stale && old.latest().ID == r.ID {
-		paths = slices.DeleteFunc(slices.Clone(old.paths), r.IsOf)
+		// A path has LSP ID 0 until it is signalled (RFC 8231, section 7.3.1).
+		paths = slices.DeleteFunc(slices.Clone(old.paths), func(path translate.Report) bool { return r.IsOf(path) || path.LSPID == 0 && !r.Removed })
 	}
 	switch {
 	case r.Removed:

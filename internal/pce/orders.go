@@ -15,11 +15,16 @@ import (
 // ordered takes orders from a peer that acts as a parent PCE does (RFC 8751).
 // The PCE computes, gives its own order to the head end, and passes the answer back.
 func (s *session) ordered(now time.Time, m wire.Message) {
+	capability, stateful := wire.FindTLV[wire.StatefulCapability](s.engine.Peer().TLVs)
 	needed, code := wire.StatefulUpdate, wire.CodeUpdateNotAdvertised
 	if m.Type() == wire.TypePCInitiate {
 		needed, code = wire.StatefulInitiate, wire.CodeCapabilityNotSupported
+	} else if stateful { // RFC 8231, section 5.4
+		code = wire.CodeNotDelegated
 	}
-	capability, _ := wire.FindTLV[wire.StatefulCapability](s.engine.Peer().TLVs)
+	if len(m.Contents()) == 0 {
+		s.refuse(now, &wire.Error{Code: wire.CodeSRPMissing}, nil)
+	}
 	for objects := range m.Contents().ByLSP() {
 		g := s.server.cfg.TED()
 		o, fault := translate.ReadOrder(g, m, objects)
@@ -29,18 +34,29 @@ func (s *session) ordered(now time.Time, m wire.Message) {
 			fault = &wire.Error{Code: wire.CodeNonZeroPLSP}
 		}
 		if fault != nil {
-			s.complain(now, fault, translate.Refusal(o.SRP, fault.Code, &nodeapi.Error{Cause: nodeapi.BadRequest, Message: fault.Error()}))
+			s.complain(now, fault, refusalOf(o, fault.Code, &nodeapi.Error{Cause: nodeapi.BadRequest, Message: fault.Error()}))
 			continue
 		}
 		// A session that is down needs no answer.
 		switch known, why := s.pass(now, g, o); {
 		case why == nil:
+		case known != nil && !known.latest().Delegated:
+			_ = s.engine.Send(now, refusalOf(o, wire.CodeNotDelegated, why))
 		case known != nil && o.Action == translate.Move: // RFC 8231, section 7.3.3
 			_ = s.engine.Send(now, &wire.PCRpt{Objects: known.inUse().Answering(o.SRP, why).Objects()})
 		default:
-			_ = s.engine.Send(now, translate.Refusal(o.SRP, translate.CodeOf(why.Cause), why))
+			_ = s.engine.Send(now, refusalOf(o, translate.CodeOf(why.Cause), why))
 		}
 	}
+}
+
+// refusalOf names the LSP where the code needs that (RFC 8231, section 8.5).
+func refusalOf(o translate.Order, code wire.Code, why *nodeapi.Error) *wire.PCErr {
+	m := translate.Refusal(o.SRP, code, why)
+	if code == wire.CodeNotDelegated {
+		m.Objects = append(m.Objects, &wire.LSP{ID: o.ID})
+	}
+	return m
 }
 
 func refusal(cause nodeapi.Cause, format string, args ...any) *nodeapi.Error {
@@ -57,7 +73,7 @@ func (s *session) pass(now time.Time, g *ted.Graph, o translate.Order) (known *e
 		return nil, refusal(nodeapi.BadRequest, "the update hands back a delegation that the PCE has not made")
 	}
 	if known, why = db.check(head, o); why != nil {
-		return nil, why
+		return known, why
 	}
 	if o.ID = 0; known != nil {
 		o.ID = known.latest().ID
@@ -152,7 +168,7 @@ func (db *database) check(head string, o translate.Order) (*entry, *nodeapi.Erro
 	case o.Action == translate.Create:
 		return nil, nameInUse(o.Name)
 	case !e.latest().Delegated:
-		return nil, refusal(nodeapi.Refused, "%s has not delegated LSP %q", head, o.Name)
+		return e, refusal(nodeapi.Refused, "%s has not delegated LSP %q", head, o.Name)
 	default:
 		return e, nil
 	}

@@ -19,6 +19,8 @@ type relay struct {
 	from  *session
 	// reports counts those that are yet to come. Only the last is passed on.
 	reports int
+	// begun is the head end's report that it is signalling, if it has sent one.
+	begun   *translate.Report
 	timeout *time.Timer
 }
 
@@ -61,21 +63,38 @@ func (c *client) initiated() (n int) {
 	return n
 }
 
-// refused passes a head end's PCErr back.
+// refused passes a head end's PCErr back, to each order that it names (RFC 8231, section 6.3).
 func (db *database) refused(s *session, m *wire.PCErr) {
 	db.mu.Lock()
 	defer db.mu.Unlock()
-	if s.client != nil && s.client.session == s {
-		s.client.fail(translate.ReadRefusal(m))
+	if s.client == nil || s.client.session != s {
+		return
+	}
+	for entry := range m.BySubject() {
+		_, code, why := translate.ReadRefusal(&wire.PCErr{Objects: entry})
+		for _, o := range entry {
+			if srp, ok := o.(*wire.SRP); ok && why != nil {
+				s.client.fail(srp.ID, code, why)
+			}
+		}
 	}
 }
 
 // reported passes a report back, if it ends an order. One that says that the
 // work has begun does not (RFC 8231, section 5.8.3).
 func (c *client) reported(r translate.Report) {
+	if r.SRP == 0 {
+		r.SRP = c.begunOn(r)
+	}
 	back := c.orders[r.SRP]
-	if back == nil || r.State == wire.LSPGoingUp && r.Error == 0 && !r.Removed {
+	switch {
+	case back == nil:
 		return
+	case r.State == wire.LSPGoingUp && r.Error == 0 && !r.Removed:
+		back.begun = new(r)
+		return
+	case back.begun != nil && r.Error == 0 && !r.IsUp() && back.order.Action != translate.Delete:
+		r = r.Answering(r.SRP, refusal(nodeapi.Refused, "LSP %q has not come up on its route", r.Name))
 	}
 	if back.reports--; back.reports == 0 {
 		srp := r.SRP
@@ -84,13 +103,24 @@ func (c *client) reported(r translate.Report) {
 	}
 }
 
+// begunOn returns the order whose path a report is about, or zero. Only the first
+// of an order's reports must have its SRP id (RFC 8231, section 6.2).
+func (c *client) begunOn(r translate.Report) wire.SRPID {
+	for srp, back := range c.orders {
+		if b := back.begun; b != nil && b.ID == r.ID && (b.LSPID == 0 || r.IsOf(*b)) {
+			return srp
+		}
+	}
+	return 0
+}
+
 func (c *client) fail(srp wire.SRPID, code wire.Code, why *nodeapi.Error) {
 	back := c.orders[srp]
 	if back == nil {
 		return
 	}
 	back.from.server.holds.ReleasePath(back.order.Name, back.order.Route)
-	c.end(srp, translate.Refusal(back.order.SRP, code, why))
+	c.end(srp, refusalOf(back.order, code, why))
 }
 
 func (c *client) end(srp wire.SRPID, answer wire.Message) {

@@ -30,20 +30,33 @@ func (s *session) reported(now time.Time, m *wire.PCRpt) {
 		s.refuse(now, &wire.Error{Code: wire.CodeLSPMissing}, nil)
 	}
 	for report := range m.ByLSP() {
-		fault, lightpath := checkReport(report), false
+		fault := checkReport(report)
 		if fault == nil {
-			r := translate.ReadReport(report)
-			fault, lightpath = s.server.lsps.record(s, r), r.Lightpath
+			fault = s.takeReport(now, report, capability&wire.StatefulUpdate != 0)
 		}
 		if fault != nil {
 			s.refuseReport(now, fault, report)
-		} else if capability&wire.StatefulUpdate != 0 && !lightpath {
-			s.declineDelegation(now, wire.Find[*wire.LSP](report))
 		}
 		if s.engine.State() != pcep.Up {
 			return
 		}
 	}
+}
+
+// takeReport records a report. Where the session allows no updates it keeps the
+// LSP, but refuses its delegation (RFC 8231, section 5.4).
+func (s *session) takeReport(now time.Time, report wire.Objects, updates bool) *wire.Error {
+	r, lsp := translate.ReadReport(report), wire.Find[*wire.LSP](report)
+	r.Delegated = r.Delegated && updates
+	switch fault := s.server.lsps.record(s, r); {
+	case fault != nil:
+		return fault
+	case lsp.Delegate && !updates && lsp.ID != 0:
+		return &wire.Error{Code: wire.CodeNotDelegated}
+	case updates && !r.Lightpath:
+		s.declineDelegation(now, lsp)
+	}
+	return nil
 }
 
 // refuseReport ends the session too where RFC 8231 says so, in sections 5.6, 6.1 and 7.3.1.
@@ -59,7 +72,7 @@ func (s *session) refuseReport(now time.Time, fault *wire.Error, report wire.Obj
 		reply.Objects = append(reply.Objects, srp)
 	}
 	reply.Objects = append(reply.Objects, &wire.ErrorObject{Code: fault.Code})
-	if fault.Code == wire.CodeReportNotProcessed { // RFC 8231, section 8.5
+	if fault.Code == wire.CodeReportNotProcessed || fault.Code == wire.CodeNotDelegated { // RFC 8231, section 8.5
 		reply.Objects = append(reply.Objects, &wire.LSP{ID: lsp.ID})
 	}
 	if s.complain(now, fault, reply); fault.Code == wire.CodeLSPIdentifiersMissing || fault.Code == wire.CodeReportNotProcessed && lsp.Sync {
@@ -77,14 +90,14 @@ type delegations struct {
 func (s *session) declineDelegation(now time.Time, lsp *wire.LSP) {
 	d := &s.delegations
 	if lsp.Delegate && !lsp.Remove && lsp.ID != 0 {
-		d.waiting = append(d.waiting, &wire.LSP{Header: wire.Header{Mandatory: true}, ID: lsp.ID, Administrative: lsp.Administrative})
+		d.waiting = append(d.waiting, &wire.LSP{ID: lsp.ID, Administrative: lsp.Administrative})
 	}
 	if lsp.Sync && len(d.waiting) < s.server.cfg.MaxRequests {
 		return
 	}
 	for _, lsp := range d.waiting {
 		// A session that is down needs none.
-		_ = s.engine.Send(now, &wire.PCUpd{Objects: wire.Objects{&wire.SRP{Header: lsp.Header, ID: s.server.lsps.nextSRP()}, lsp, &wire.ERO{}}})
+		_ = s.engine.Send(now, &wire.PCUpd{Objects: wire.Objects{&wire.SRP{ID: s.server.lsps.nextSRP()}, lsp, &wire.ERO{}}})
 	}
 	d.waiting = nil
 }
@@ -105,6 +118,8 @@ func checkReport(report wire.Objects) *wire.Error {
 	}
 	_, identified := wire.FindTLV[wire.LSPIdentifiers](lsp.TLVs)
 	switch _, speaker := wire.FindTLV[wire.SpeakerEntityID](lsp.TLVs); {
+	case lsp.ID == 0 && lsp.Sync: // RFC 8231, section 5.6
+		return &wire.Error{Code: wire.CodeReportNotProcessed, Reason: "PLSP-ID 0 is reserved"}
 	case lsp.ID == 0: // the end of synchronisation
 	case wire.Find[*wire.ERO](report) == nil:
 		return &wire.Error{Code: wire.CodeEROMissing}

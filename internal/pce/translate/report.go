@@ -24,6 +24,7 @@ type Report struct {
 	State         wire.OperationalState
 	Ends
 	Service                             nodeapi.Service
+	Bandwidth                           gmpls.Bandwidth
 	Route                               gmpls.Route
 	Sync, Removed, Delegated, Initiated bool
 	// Protecting marks a path that stands by for the working one, or has taken over from it.
@@ -42,7 +43,7 @@ func Paths(grid gmpls.Grid, l nodeapi.LSP) (paths []Report) {
 	path := func(leg nodeapi.Leg, up wire.OperationalState) Report {
 		r := Report{
 			ID: wire.PLSPID(l.ID), Name: l.Name, Head: l.Head, Tail: l.Tail, Tunnel: l.Tunnel, LSPID: leg.LSPID, Route: nodeapi.RouteOf(grid, leg.Route, l.Tail),
-			Ends: Ends{request.FromPort, request.ToPort, request.Unidirectional}, Service: request.Service,
+			Ends: Ends{request.FromPort, request.ToPort, request.Unidirectional}, Service: request.Service, Bandwidth: request.Bandwidth,
 			Delegated: true, Initiated: l.Initiated, Protecting: leg.Role == nodeapi.Protecting,
 		}
 		switch leg.State {
@@ -86,12 +87,12 @@ func (r Report) IsOf(path Report) bool {
 	return r.Tunnel == path.Tunnel && r.LSPID == path.LSPID || r.Head == 0 && r.Tail == 0 && r.Tunnel == 0 && r.LSPID == 0
 }
 
-// Objects returns the report's entry.
+// Objects returns the report's entry. An SRP or LSP object never has the P flag (RFC 8231, section 7).
 func (r Report) Objects() (objects wire.Objects) {
 	if r.SRP != 0 {
-		objects = append(objects, &wire.SRP{Header: mandatory, ID: r.SRP, Remove: r.Removed})
+		objects = append(objects, &wire.SRP{ID: r.SRP, Remove: r.Removed})
 	}
-	lsp := &wire.LSP{Header: mandatory, ID: r.ID, State: r.State, Sync: r.Sync, Remove: r.Removed, Delegate: r.Delegated, Created: r.Initiated}
+	lsp := &wire.LSP{ID: r.ID, State: r.State, Sync: r.Sync, Remove: r.Removed, Delegate: r.Delegated, Created: r.Initiated}
 	if r.ID != 0 {
 		lsp.Administrative = !r.Removed
 		lsp.TLVs = appendService(wire.TLVs{identifiers(r.Head, r.Tail, r.Tunnel, r.LSPID), wire.SymbolicName(r.Name), r.tlv(flag(r.Protecting, endsProtecting))}, r.Service)
@@ -102,7 +103,9 @@ func (r Report) Objects() (objects wire.Objects) {
 	if objects = append(objects, lsp, explicit(r.Route)); r.IsUp() {
 		objects = append(objects, &wire.RRO{Subobjects: record(r.Route)})
 	}
-	objects, _ = appendPriorities(objects, r.Service, route.Request{})
+	if objects, _ = appendPriorities(objects, r.Service, route.Request{}); r.Bandwidth != 0 { // RFC 8281, section 5.3
+		objects = append(objects, &wire.Bandwidth{Rate: r.Bandwidth})
+	}
 	return objects
 }
 
@@ -119,6 +122,11 @@ func ReadReport(objects wire.Objects) Report {
 	}
 	if ero := wire.Find[*wire.ERO](objects); ero != nil {
 		r.Route, _ = Route(ero.Subobjects) // another kind of LSP has no such route
+	}
+	for _, o := range objects { // the intended bandwidth comes after the actual one
+		if b, ok := o.(*wire.Bandwidth); ok {
+			r.Bandwidth = b.Rate
+		}
 	}
 	if r.Error, _ = wire.FindTLV[wire.LSPErrorCode](lsp.TLVs); r.Error != 0 {
 		r.Why = readWhy(lsp.TLVs, fmt.Sprintf("the head end reports LSP error %d", r.Error))

@@ -82,11 +82,11 @@ type Order struct {
 
 // Message returns the order by itself. The grid is needed only for forbidden channels.
 func (o Order) Message(grid gmpls.Grid) wire.Message {
-	lsp := &wire.LSP{Header: mandatory, ID: o.ID, Delegate: true, Administrative: o.Action != Delete}
+	lsp := &wire.LSP{ID: o.ID, Delegate: true, Administrative: o.Action != Delete}
 	if o.Name != "" {
 		lsp.TLVs = wire.TLVs{wire.SymbolicName(o.Name)}
 	}
-	objects := wire.Objects{&wire.SRP{Header: mandatory, ID: o.SRP, Remove: o.Action == Delete}, lsp}
+	objects := wire.Objects{&wire.SRP{ID: o.SRP, Remove: o.Action == Delete}, lsp}
 	if o.Action == Create {
 		lsp.TLVs = appendService(append(lsp.TLVs, o.tlv(0)), o.Service)
 		return &wire.PCInitiate{Objects: appendConstraints(appendPriorities(append(objects, endPoints(grid, o.Request), explicit(o.Route)), o.Service, o.Request))}
