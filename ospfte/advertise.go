@@ -133,9 +133,12 @@ func encodeLink(l gmpls.TELink, grid gmpls.Grid) *wire.Link {
 		w.Capabilities = []wire.Capability{{Switching: l.Switching, Encoding: l.Encoding, MaxLSP: l.MaxLSP, MTU: packetMTU}}
 	}
 	if grid.Flexible && l.Switching.IsLambda() { // RFC 8363, section 4.1
-		c := wire.Capability{Switching: gmpls.SwitchingFlexible, Encoding: gmpls.EncodingLambda, Frequencies: []wire.Frequencies{wire.FrequenciesOf(grid, l.Free, wire.AllPriorities)}}
+		// Each bitmap has one priority, which must be 0 if it stands alone.
+		const highest, lowest wire.PriorityMask = 0x80, 0x01
+		c := wire.Capability{Switching: gmpls.SwitchingFlexible, Encoding: gmpls.EncodingLambda, Frequencies: []wire.Frequencies{wire.FrequenciesOf(grid, l.Free, highest)}}
 		for _, p := range l.Preemptable {
-			c.Frequencies = append(c.Frequencies, wire.FrequenciesOf(grid, l.AvailableAt(p.Priority), maskOf(p.Priority)))
+			c.Frequencies[0].Priorities = lowest
+			c.Frequencies = append(c.Frequencies, wire.FrequenciesOf(grid, l.AvailableAt(p.Priority), highest>>p.Priority))
 		}
 		w.Capabilities = []wire.Capability{c}
 		return w

@@ -41,7 +41,10 @@ func TestTsharkReadsAFlexibleGridAndASharedBackup(t *testing.T) {
 			t.Errorf("tshark does not show %q", want)
 		}
 	}
-	if ospf.Clean(t); len(ospf.Fields(t, "ospf.mpls.switching_type == 152 and ospf.mpls.priority == 255", "frame.number")) == 0 {
-		t.Error("no link is advertised as Flexi-Grid-LSC")
+	// Of the 15 slots of 12.5 GHz centred on n = 1 and up, the first six overlap the lightpath.
+	ospf.Clean(t)
+	const bitmap = "ospf.mpls.switching_type == 152 and ospf.mpls.cs == 5 and ospf.mpls.starting == 1 and ospf.mpls.effective == 15 and ospf.mpls.bitmap == 0x03fe0000"
+	if len(ospf.Fields(t, bitmap, "frame.number")) == 0 {
+		t.Error("no Flexi-Grid-LSC link is advertised with the lightpath's slots taken")
 	}
 }

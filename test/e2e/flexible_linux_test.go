@@ -37,6 +37,8 @@ hosts: {h1: {at: A}, h2: {at: C}}`, "--capture", "run.pcapng")
 	values(t, c, "rsvp.msg == 1", "rsvp.label_request.switching_type", "152")
 	values(t, c, "rsvp.msg == 2", "rsvp.flowspec.m", "3", "4")
 	values(t, c, "ospf", "ospf.mpls.switching_type", "152")
+	values(t, c, "ospf", "ospf.mpls.cs", "5")
+	values(t, c, "ospf", "ospf.mpls.effective", "39") // 20 slices, and the 19 borders between them
 }
 
 func TestAStudyOnALiveLab(t *testing.T) {
