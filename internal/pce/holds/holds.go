@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/lightloom/lightloom/gmpls"
+	"github.com/lightloom/lightloom/internal/config"
 	"github.com/lightloom/lightloom/internal/ted"
 )
 
@@ -111,8 +112,19 @@ func (h *Book) apply(now time.Time, g *ted.Graph) *ted.Graph {
 	for _, x := range h.list {
 		edit.Book(x.Route, x.OneWay)
 	}
+	for i, l := range g.Links {
+		if edit.Links[i] != l && isBundle(l, g.Grid) {
+			edit.Links[i] = l
+		}
+	}
 	h.view, h.of = &edit.Graph, g
 	return h.view
+}
+
+// isBundle reports whether a link has more capacity than one fibre. Nothing of it
+// is held, since the TED does not say on how many of its fibres a channel is free.
+func isBundle(l *gmpls.TELink, grid gmpls.Grid) bool {
+	return l.MaxBandwidth > gmpls.Bandwidth(grid.Channels)*max(l.MaxLSP[0], config.ChannelRate)*5/4 // rounded on the wire
 }
 
 // fits reports whether all that the hold wants is free in a TED.
@@ -133,7 +145,7 @@ func (x Hold) fits(g *ted.Graph) bool {
 func (x Hold) shownIn(g *ted.Graph) bool {
 	return !slices.ContainsFunc(x.Route.Hops, func(hop gmpls.Hop) bool {
 		i, known := g.Link(hop.Link)
-		if !known {
+		if !known || isBundle(g.Links[i], g.Grid) {
 			return false
 		}
 		b, _ := g.Grid.Block(hop.Label)
