@@ -17,9 +17,12 @@ func (d *daemon) obey(now time.Time, m wire.Message) {
 	if m.Type() != wire.TypePCInitiate && m.Type() != wire.TypePCUpd {
 		return
 	}
+	if len(m.Contents()) == 0 {
+		d.tell(&wire.PCErr{Objects: wire.Objects{&wire.ErrorObject{Code: wire.CodeSRPMissing}}})
+	}
 	for objects := range m.Contents().ByLSP() {
 		o, fault := translate.ReadOrder(d.TED(), m, objects)
-		if fault == nil {
+		if fault = cmp.Or(d.pce.client.Unagreed(m.Type()), fault); fault == nil {
 			fault = d.carryOut(now, o)
 		}
 		if fault == nil {

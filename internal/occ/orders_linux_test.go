@@ -104,6 +104,10 @@ func TestAStatelessPCEGetsNothingStateful(t *testing.T) {
 	d, next := withPCE(t)
 	go func() { _, _ = d.pce.client.Reserve(t.Context(), gmpls.Grid{}, route.Request{From: 1, To: 2}, "b") }()
 	expect(t, next, "PCReq")
+	d.obey(time.Now(), &wire.PCUpd{Objects: wire.Objects{&wire.SRP{ID: 1}, &wire.LSP{ID: 1, Delegate: true}, &wire.ERO{}}})
+	d.obey(time.Now(), translate.Order{SRP: 2, Name: "c", Request: route.Request{To: 2}}.Message(d.Grid()))
+	d.obey(time.Now(), &wire.PCUpd{})
+	expect(t, next, "PCErr srp=1 19/2", "PCErr srp=2 2/0", "PCErr 6/10")
 }
 
 func TestAnOrderIsAnsweredInItsOwnSessionOnly(t *testing.T) {

@@ -30,6 +30,18 @@ func (t *terms) lacks(flags wire.StatefulCapability) bool {
 	return !stateful || has&flags != flags
 }
 
+// Unagreed returns the error for a kind of order that the PCE has not announced, or
+// nil (RFC 8231, section 5.4; RFC 8281, section 4).
+func (c *Client) Unagreed(order wire.MessageType) *wire.Error {
+	switch {
+	case order == wire.TypePCUpd && c.terms.lacks(0):
+		return &wire.Error{Code: wire.CodeUpdateNotAdvertised}
+	case order == wire.TypePCInitiate && c.terms.lacks(wire.StatefulInitiate):
+		return &wire.Error{Code: wire.CodeCapabilityNotSupported, Reason: "the PCE has not announced that it initiates LSPs"}
+	}
+	return nil
+}
+
 // Offer undoes TakeBack.
 func (c *Client) Offer(id wire.PLSPID) {
 	c.terms.mu.Lock()
