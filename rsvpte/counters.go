@@ -24,39 +24,16 @@ type Counters struct {
 }
 
 // MessageCounts count messages by type.
-type MessageCounts struct {
-	Path     uint64 `json:"path"`
-	Resv     uint64 `json:"resv"`
-	PathErr  uint64 `json:"path_err"`
-	ResvErr  uint64 `json:"resv_err"`
-	PathTear uint64 `json:"path_tear"`
-	ResvTear uint64 `json:"resv_tear"`
-	Other    uint64 `json:"other"`
-}
-
-func (c *MessageCounts) count(t wire.Type) {
-	switch t {
-	case wire.TypePath:
-		c.Path++
-	case wire.TypeResv:
-		c.Resv++
-	case wire.TypePathErr:
-		c.PathErr++
-	case wire.TypeResvErr:
-		c.ResvErr++
-	case wire.TypePathTear:
-		c.PathTear++
-	case wire.TypeResvTear:
-		c.ResvTear++
-	default:
-		c.Other++
-	}
-}
+type MessageCounts = wire.Counts
 
 // Counters returns the counters.
 func (e *Engine) Counters() Counters {
 	c, below := e.counters, e.hop.Counters()
 	c.Retransmitted, c.Summarised, c.Unauthentic = below.Retransmitted, below.Summarised, below.IntegrityFailures+below.Replays
+	// These types end in the delivery layer.
+	for all, wired := range map[*MessageCounts]MessageCounts{&c.Sent: below.Sent, &c.Received: below.Received} {
+		all.Hello, all.Ack, all.Srefresh, all.Bundle = wired.Hello, wired.Ack, wired.Srefresh, wired.Bundle
+	}
 	return c
 }
 

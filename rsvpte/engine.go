@@ -99,7 +99,7 @@ func (e *Engine) receive(now time.Time, received hop.Received) {
 		}
 		return
 	}
-	e.counters.Received.count(m.Type())
+	e.counters.Received.Add(m.Type())
 	handle, ok := handlers[m.Type()]
 	if !ok {
 		e.counters.Dropped++
@@ -184,6 +184,6 @@ func (e *Engine) sent(m wire.Message, err error) {
 	if err != nil { // a neighbour's objects left no room for ours
 		e.counters.Dropped++
 	} else {
-		e.counters.Sent.count(m.Type())
+		e.counters.Sent.Add(m.Type())
 	}
 }

@@ -45,7 +45,7 @@ func TestTsharkReadsWhatWeMeant(t *testing.T) {
 	}
 
 	// The first frame that passes each filter must have these values.
-	for filter, want := range map[string]map[string]string{
+	capture.First(t, map[string]map[string]string{
 		"rsvp.path": {
 			"ip.dst": "10.255.0.2", "ip.opt.ra": "",
 			"rsvp.session.ip": "10.255.0.3", "rsvp.session.tunnel_id": fmt.Sprint(session.Tunnel), "rsvp.session.ext_tunnel_id": fmt.Sprint(uint32(routerID(0))),
@@ -74,22 +74,7 @@ func TestTsharkReadsWhatWeMeant(t *testing.T) {
 		"rsvp.perr and rsvp.error_value == 11": {"rsvp.error.error_code": "25", "rsvp.error_flags.path_state_removed": "0", "rsvp.ifid_tlv.interface_id": "2"},
 		"rsvp.rerr":                            {"rsvp.error.error_code": "3", "rsvp.error.error_node_ipv4": "10.255.0.3"},
 		"rsvp.rtear":                           {"ip.dst": "10.255.0.1", "rsvp.style.style": "0x00000a", "rsvp.sender.ip": "10.255.0.1"},
-	} {
-		var fields []string
-		for f := range want {
-			fields = append(fields, f)
-		}
-		rows := capture.Fields(t, filter, fields...)
-		if len(rows) == 0 {
-			t.Errorf("no frame passes %s", filter)
-			continue
-		}
-		for i, f := range fields {
-			if rows[0][i] != want[f] {
-				t.Errorf("%s: %s is %q, want %q", filter, f, rows[0][i], want[f])
-			}
-		}
-	}
+	})
 
 	capture.Options = []string{"-o", "rsvp.generalized_label_options:Wavelength Label (fixed or flexi grid)"}
 	text := capture.Run(t, "-Y", "frame.number == 1", "-O", "rsvp")

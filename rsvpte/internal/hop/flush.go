@@ -122,7 +122,7 @@ func (l *Layer) seal(c parcel, acks []wire.Object) []byte {
 	if signed {
 		l.keys.sign(b)
 	}
-	l.counters.Sent.count(c.kind)
+	l.counters.Sent.Add(c.kind)
 	return b
 }
 

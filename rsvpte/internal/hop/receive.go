@@ -53,7 +53,7 @@ func (l *Layer) receive(from gmpls.RouterID, raw []byte) {
 	}
 	raw = raw[:binary.BigEndian.Uint16(raw[lengthOffset:])]
 	if p, ok := l.authenticate(from, m, raw); ok {
-		l.counters.Received.count(m.Type())
+		l.counters.Received.Add(m.Type())
 		l.dispatch(p, m, raw, err)
 	}
 }
