@@ -102,6 +102,13 @@ func (ps ports) divide(all []Connection) holding {
 		if to.ID != 0 {
 			h.takenOut = append(h.takenOut, to.end(c.Slot))
 		}
+		// On some switches a terminal can be used either way round.
+		if p := ps.byOut[c.From]; p.ID != 0 && from.ID == 0 {
+			h.takenOut = append(h.takenOut, p.end(c.Slot))
+		}
+		if p := ps.byIn[c.To]; p.ID != 0 && to.ID == 0 {
+			h.takenIn = append(h.takenIn, p.end(c.Slot))
+		}
 	}
 	return h
 }

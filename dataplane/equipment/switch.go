@@ -151,7 +151,9 @@ func (s *Switch) Shut(ctx context.Context, id gmpls.InterfaceID, shut bool) erro
 			return err
 		}
 		// Somebody else's shutter is not ours to open, either.
-		if slices.ContainsFunc(all, func(c Connection) bool { return (c.From == p.In || c.To == p.Out) && (shut || !c.Ours) }) {
+		if slices.ContainsFunc(all, func(c Connection) bool {
+			return (c.From == p.In || c.From == p.Out || c.To == p.In || c.To == p.Out) && (shut || !c.Ours)
+		}) {
 			return fmt.Errorf("port %d is in use", id)
 		}
 		return s.session.Shut(ctx, p.Out, shut)

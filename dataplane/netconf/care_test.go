@@ -306,6 +306,7 @@ func TestLoggingIn(t *testing.T) {
 		{func(c *netconf.Config) { c.Password += "x" }, `refuses the password or key of user "operator"`},
 		{func(c *netconf.Config) { c.Key = password }, "private key cannot be used"},
 		{func(c *netconf.Config) { c.HostKey = ssh.FingerprintSHA256(signer.PublicKey()) }, "host key has changed"},
+		{func(c *netconf.Config) { c.HostKey = ssh.FingerprintSHA256(signer.PublicKey()) }, "this key is ssh-ed25519"},
 		{func(c *netconf.Config) { c.HostKey = "" }, "not known: if " + good.HostKey},
 		{func(c *netconf.Config) { c.Models = []netconf.Model{netconf.Polatis()} }, "model is not supported"},
 		{func(c *netconf.Config) { c.Models = []netconf.Model{netconf.Polatis(), netconf.OpenROADM()} }, "model is not supported"},

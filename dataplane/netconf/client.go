@@ -81,6 +81,9 @@ func (c *Client) greet() error {
 	if _, old := c.Offers(base10); !old && !c.chunked {
 		return errors.New("its hello offers neither NETCONF 1.0 nor 1.1")
 	}
+	if hello.Value("session-id") == "" { // RFC 6241, section 8.1
+		return errors.New("its hello has no session-id")
+	}
 	go c.listen(r)
 	return nil
 }

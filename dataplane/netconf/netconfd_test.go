@@ -1,6 +1,7 @@
 package netconf_test
 
 import (
+	"bufio"
 	"errors"
 	"io"
 	"net"
@@ -76,9 +77,13 @@ func relay(l net.Listener, hostKey ssh.Signer, program *exec.Cmd) error {
 	if err != nil {
 		return err
 	}
-	input := must(program.StdinPipe())
-	go func() { _, _ = io.Copy(input, channel); _ = input.Close() }()
-	program.Stdout = channel
+	input, output := must(program.StdinPipe()), bufio.NewReader(must(program.StdoutPipe()))
+	go func() {
+		// As a busy server, it reads the client's hello only a while after sending its own.
+		_, _ = output.Peek(1)
+		time.AfterFunc(10*time.Millisecond, func() { _, _ = io.Copy(input, channel); _ = input.Close() })
+		_, _ = io.Copy(channel, output)
+	}()
 	return errors.Join((<-requests).Reply(true, nil), program.Run())
 }
 

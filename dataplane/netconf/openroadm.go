@@ -186,14 +186,16 @@ func (r *roadm) channel(name string) roadmInterface {
 	return i
 }
 
-// portOf looks down the stack, since an interface need not name its own socket.
-func (r *roadm) portOf(i roadmInterface) string {
+func (r *roadm) portOf(i roadmInterface) string { return r.names[r.socketOf(i)] }
+
+// socketOf looks down the stack, since an interface need not name its own socket.
+func (r *roadm) socketOf(i roadmInterface) socket {
 	for range len([...]string{nmc, mc, oms}) {
-		if i.socket == (socket{}) && len(i.on) > 0 {
+		if i.port == "" && len(i.on) > 0 {
 			i = r.interfaces[i.on[0]]
 		}
 	}
-	return r.names[i.socket]
+	return i.socket
 }
 
 func (r *roadm) Connections(data *element.Element) (all []equipment.Connection) {

@@ -130,7 +130,7 @@ func (p *roadmPort) admits(s gmpls.Slot) (err error) {
 // existing returns an interface, or else one with no name. Only our own channels count.
 func (r *roadm) existing(kind string, at socket, slot gmpls.Slot) roadmInterface {
 	for _, i := range r.interfaces {
-		if i.kind == kind && i.socket == at && i.slot == slot && (kind == ots || kind == oms || strings.HasPrefix(i.name, mark)) {
+		if i.kind == kind && i.slot == slot && r.socketOf(i) == at && (kind == ots || kind == oms || strings.HasPrefix(i.name, mark)) {
 			return i
 		}
 	}

@@ -3,6 +3,7 @@ package netconf
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -32,16 +33,18 @@ func Polatis() Model {
 	}
 	return Model{
 		Name: "polatis", Namespace: switchSpace, Since: "2017-08-04", Stream: "Polatis",
-		Inventory:   top("product-information", "port-config", "opm-power", "opm-alarm-config"),
+		Inventory:   top("product-information", "port-config", "opm-power", "opm-config", "opm-alarm-config"),
 		Connections: top("port-config", "cross-connects"),
 		Dark:        top("opm-power"),
-		New:         func(Power) Profile { return fibreSwitch{thresholds: map[string]float64{}} },
+		New:         func(Power) Profile { return fibreSwitch{map[string]float64{}, map[string]float64{}} },
 	}
 }
 
 type fibreSwitch struct {
 	// thresholds has those of the ports whose alarms are on.
 	thresholds map[string]float64
+	// offsets are in each reading of power, but the device's alarms leave them out.
+	offsets map[string]float64
 }
 
 func (f fibreSwitch) Inventory(data *element.Element) (equipment.Inventory, error) {
@@ -54,6 +57,9 @@ func (f fibreSwitch) Inventory(data *element.Element) (equipment.Inventory, erro
 		if dBm, err := strconv.ParseFloat(p.Value("signal-low-threshold"), 64); err == nil && p.Value("mode") == "POWER_ALARM_ENABLED" {
 			f.thresholds[p.Value("port-id")] = dBm
 		}
+	}
+	for id, offset := range byPort(data, "opm-config", "offset") {
+		f.offsets[id], _ = strconv.ParseFloat(offset, 64) // zero if it has none
 	}
 	power, shutters := byPort(data, "opm-power", "power"), false
 	for _, p := range data.All("port-config", "port") {
@@ -82,6 +88,8 @@ func byPort(data *element.Element, container, leaf string) map[string]string {
 	return values
 }
 
+var endMark = regexp.MustCompile(regexp.QuoteMeta(labelMark) + `\d+\]$`)
+
 func markFor(egress string) string { return labelMark + egress + "]" }
 
 func (fibreSwitch) Connections(data *element.Element) (all []equipment.Connection) {
@@ -99,7 +107,7 @@ func (f fibreSwitch) Dark(data *element.Element) (dark []equipment.Input) {
 		if !alarmed {
 			threshold = lowestDBm
 		}
-		if dBm, err := strconv.ParseFloat(p.Value("power"), 64); err == nil && dBm < threshold {
+		if dBm, err := strconv.ParseFloat(p.Value("power"), 64); err == nil && dBm-f.offsets[p.Value("port-id")] < threshold {
 			dark = append(dark, equipment.Input{Port: p.Value("port-id")})
 		}
 	}
@@ -132,7 +140,7 @@ func (f fibreSwitch) Edits(data *element.Element, edit equipment.Edit) ([][]*ele
 	}
 	slices.Sort(ids)
 	for _, id := range slices.Compact(ids) {
-		label, _, _ := strings.Cut(old[id], labelMark)
+		label := endMark.ReplaceAllString(old[id], "")
 		if egress[id] != "" {
 			label += markFor(egress[id])
 		}

@@ -7,6 +7,7 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/lightloom/lightloom/dataplane/equipment"
 	"github.com/lightloom/lightloom/dataplane/netconf/element"
@@ -36,11 +37,19 @@ type session struct {
 	inventory equipment.Inventory
 }
 
+// afterHello keeps the first request apart from our hello. Some servers, netconfd
+// among them, lose a request that they read with it, and nothing acknowledges a hello.
+const afterHello = 100 * time.Millisecond
+
 // Dial is an equipment.Dial.
 func (cfg Config) Dial(ctx context.Context) (equipment.Session, error) {
 	c, err := Connect(ctx, cfg.Login)
 	if err != nil {
 		return nil, err
+	}
+	select {
+	case <-time.After(afterHello):
+	case <-ctx.Done():
 	}
 	s := &session{Client: c, cfg: cfg}
 	if err := s.discover(ctx); err != nil {

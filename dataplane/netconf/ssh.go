@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"net"
-	"slices"
 	"strings"
 	"time"
 
@@ -45,11 +44,37 @@ func (l Login) methods() (methods []ssh.AuthMethod, err error) {
 	}
 	if l.Password != "" {
 		// Devices that check passwords through PAM often offer only the second.
-		methods = append(methods, ssh.Password(l.Password), ssh.KeyboardInteractive(func(_, _ string, questions []string, _ []bool) ([]string, error) {
-			return slices.Repeat([]string{l.Password}, len(questions)), nil
-		}))
+		methods = append(methods, ssh.Password(l.Password), ssh.KeyboardInteractive(l.answerOnce()))
 	}
 	return methods, nil
+}
+
+// questionError is a prompt that is not for the password.
+type questionError string
+
+func (e questionError) Error() string {
+	return fmt.Sprintf("it asks %.100q, and only one prompt for a password can be answered", string(e))
+}
+
+// answerOnce gives the password to the first hidden prompt. A later one may be
+// for a new password, and what is echoed may reach the device's log.
+func (l Login) answerOnce() ssh.KeyboardInteractiveChallenge {
+	answered := false
+	return func(_, _ string, questions []string, echoed []bool) (answers []string, _ error) {
+		for i, question := range questions {
+			if answered || echoed[i] {
+				return nil, questionError(question)
+			}
+			answers, answered = append(answers, l.Password), true
+		}
+		return answers, nil
+	}
+}
+
+// refused goes by the text, since the package has no type for it. The second is
+// what it says when keyboard-interactive is offered and fails with no prompt.
+func refused(err error) bool {
+	return strings.Contains(err.Error(), "unable to authenticate") || strings.Contains(err.Error(), "unexpected message type 51 ")
 }
 
 // trust sets the check of the host key. It asks for the types of key that are
@@ -95,7 +120,11 @@ func (l Login) trust(c *ssh.ClientConfig, remote net.Addr) error {
 		if check(host, remote, key) == nil {
 			return nil
 		}
-		return &HostKeyError{Fingerprint: ssh.FingerprintSHA256(key), Changed: l.HostKey != "" || len(known) > 0}
+		e := &HostKeyError{Fingerprint: ssh.FingerprintSHA256(key), Changed: l.HostKey != "" || len(known) > 0}
+		if len(known) == 0 {
+			e.chosen = key.Type()
+		}
+		return e
 	}
 	return nil
 }
@@ -105,13 +134,19 @@ type HostKeyError struct {
 	Fingerprint string
 	// Changed says that another key was expected.
 	Changed bool
+	// chosen is the key's type, where no type was asked for: a fingerprint has none.
+	chosen string
 }
 
 func (e *HostKeyError) Error() string {
+	text := "its host key is not known: if " + e.Fingerprint + " is what the device's console shows, give that as host_key"
 	if e.Changed {
-		return "its host key has changed, and is now " + e.Fingerprint + ": unless you know why, this may be another machine"
+		text = "its host key has changed, and is now " + e.Fingerprint + ": unless you know why, this may be another machine"
 	}
-	return "its host key is not known: if " + e.Fingerprint + " is what the device's console shows, give that as host_key"
+	if e.chosen != "" {
+		text += " (this key is " + e.chosen + "; to use one of another type, give the whole public key)"
+	}
+	return text
 }
 
 // subsystem logs in over a connection, and starts NETCONF (RFC 6242, section 3).
@@ -127,7 +162,7 @@ func (l Login) subsystem(conn net.Conn) (io.ReadWriter, error) {
 	secure, channels, requests, err := ssh.NewClientConn(conn, l.Address, config)
 	if e, ok := errors.AsType[*HostKeyError](err); ok {
 		return nil, e
-	} else if err != nil && strings.Contains(err.Error(), "unable to authenticate") { // the package has no type for it
+	} else if err != nil && refused(err) {
 		return nil, fmt.Errorf("it refuses the password or key of user %q", l.User)
 	} else if err != nil {
 		return nil, err

@@ -52,6 +52,13 @@ func (s *session) Change(ctx context.Context, plan func([]equipment.Connection) 
 		}
 		defer s.release(target("unlock", datastore))
 	}
+	// What others have written to running need not be in the candidate, and a
+	// commit would then remove it (section 8.3.4.1).
+	if len(datastores) > 1 {
+		if err := s.do(ctx, element.New("discard-changes")); err != nil {
+			return err
+		}
+	}
 	data, err := s.configuration(ctx)
 	if err != nil {
 		return err

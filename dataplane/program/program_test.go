@@ -1,6 +1,7 @@
 package program_test
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
 	"slices"
@@ -11,6 +12,7 @@ import (
 	"github.com/lightloom/lightloom/dataplane"
 	"github.com/lightloom/lightloom/dataplane/equipment"
 	"github.com/lightloom/lightloom/dataplane/program"
+	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/internal/judge"
 )
 
@@ -51,6 +53,28 @@ func TestAProgramThatMisbehaves(t *testing.T) {
 		_, err := open(t, program.Config{Command: []string{shell, "-c", script}, Timeout: time.Second})
 		if err == nil || !strings.HasPrefix(err.Error(), "device P: ") || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v", script, err)
+		}
+	}
+}
+
+func TestATerminalThatAnotherUsesTheOtherWayRoundIsTaken(t *testing.T) {
+	const script = `reply() { read request; echo "{\"id\": $((id += 1)), $1}"; [ "$request" ]; }
+		reply '"version": 1, "shutters": true, "ports": [{"name": "1"}, {"name": "2"}, {"name": "3"}, {"name": "4"}]'
+		while reply '"connections": [{"from": "2", "to": "9"}, {"from": "8", "to": "3"}]'; do :; done`
+	cfg := program.Config{Command: []string{judge.Program(t, "sh", "dash"), "-c", script}}
+	s, err := equipment.Open(t.Context(), equipment.Config{Name: "P", Dial: cfg.Dial, Ports: []equipment.Port{
+		{ID: 1, Kind: dataplane.Line, In: "1", Out: "2"}, {ID: 2, Kind: dataplane.Line, In: "3", Out: "4"},
+	}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer s.Close()
+	for _, e := range []gmpls.End{{Port: 1}, {Port: 2}} {
+		if err := s.Connect(t.Context(), gmpls.CrossConnect{In: e, Out: e}); !errors.Is(err, dataplane.ErrForeign) {
+			t.Errorf("connect %s: got %v", e, err)
+		}
+		if err := s.Shut(t.Context(), e.Port, true); err == nil || !strings.Contains(err.Error(), "in use") {
+			t.Errorf("shut %s: got %v", e, err)
 		}
 	}
 }

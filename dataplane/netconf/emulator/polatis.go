@@ -32,12 +32,14 @@ func (fibreSwitch) schema() (map[string][]string, string) {
 
 func (f fibreSwitch) factory() *element.Element {
 	ports, alarms := element.New("port-config").In(switchSpace), element.New("opm-alarm-config").In(switchSpace)
+	monitors := element.New("opm-config").In(switchSpace)
 	for i := range 2 * len(f) {
 		if ports.Add(leaves("port", "port-id", strconv.Itoa(i+1))); i < len(f) {
 			alarms.Add(leaves("port", "port-id", strconv.Itoa(i+1), "mode", "POWER_ALARM_ENABLED", "signal-low-threshold", "-35.0"))
+			monitors.Add(leaves("port", "port-id", strconv.Itoa(i+1), "offset", "0.0"))
 		}
 	}
-	return element.New("data", ports, alarms)
+	return element.New("data", ports, monitors, alarms)
 }
 
 func (f fibreSwitch) check(config *element.Element) ([]gmpls.CrossConnect, error) {
