@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"os"
 	"time"
 
 	"golang.org/x/crypto/ssh"
@@ -18,9 +19,10 @@ import (
 	"github.com/lightloom/lightloom/dataplane/netconf/emulator"
 	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/internal/config"
-	"github.com/lightloom/lightloom/internal/jsonhttp"
+	"github.com/lightloom/lightloom/internal/lab"
+	"github.com/lightloom/lightloom/internal/lab/capture"
 	"github.com/lightloom/lightloom/internal/labfile"
-	"github.com/lightloom/lightloom/internal/nodeapi"
+	"github.com/lightloom/lightloom/internal/node"
 )
 
 func devices(r *run) ([]Result, error) {
@@ -116,41 +118,53 @@ func (r *run) emulate(cfg emulator.Config) (netconf.Login, error) {
 	return netconf.Login{Address: l.Addr().String(), User: account.User, Password: account.Password, HostKey: ssh.FingerprintSHA256(hostKey.PublicKey())}, nil
 }
 
-// slowROADMs also times the loop that sends a node's hellos, by a call that it serves.
+// slowROADMs also times every node's hellos, from a capture of the whole lab.
 func (r *run) slowROADMs() ([]Result, error) {
-	n, err := r.upNamed("nsfnet", func(file *labfile.Lab) {
-		file.Defaults.Device, file.Defaults.Switching = "openroadm", new(config.Duration(time.Second))
-	})
+	file, err := labfile.Load("nsfnet")
 	if err != nil {
 		return nil, err
 	}
-	head := n.node(n.plan.Hosts[0].Node)
-	defer head.Close()
-	longestWait := func(during func() error) (longest time.Duration, err error) {
-		done := make(chan error, 1)
-		go func() { done <- during() }()
-		for len(done) == 0 && err == nil {
-			start := time.Now()
-			_, err = jsonhttp.Get[nodeapi.Health](r, head, nodeapi.HealthPath)
-			longest, err = max(longest, time.Since(start)), errors.Join(err, r.rest(20*time.Millisecond))
-		}
-		return longest, errors.Join(err, <-done)
-	}
-	idle, err := longestWait(func() error { return r.rest(pick(r, 10*time.Second, 100*time.Millisecond)) })
+	file.Defaults.Device, file.Defaults.Switching = "openroadm", new(config.Duration(time.Second))
+	from, to, err := os.Pipe()
 	if err != nil {
 		return nil, err
 	}
-	var took []time.Duration
-	var nodes int
-	busy, err := longestWait(func() (err error) {
-		took, nodes, err = r.slowSetUps(n, pick(r, 5, 1), time.Second)
-		return err
-	})
+	defer from.Close()
+	heard, read := hellos{}, make(chan error, 1)
+	go func() { read <- capture.Read(from, heard.see) }()
+	n, err := r.upWith(file, lab.Options{Capture: to, Progress: r.Progress})
+	if _ = to.Close(); err != nil {
+		return nil, err
+	}
+	idle := time.Now()
+	if err := r.rest(pick(r, 10*time.Second, 100*time.Millisecond)); err != nil {
+		return nil, err
+	}
+	busy := time.Now()
+	took, nodes, err := r.slowSetUps(n, pick(r, 5, 1), time.Second)
+	done := time.Now()
+	if err = errors.Join(err, n.down()); err == nil {
+		err = <-read
+	}
 	if err != nil {
 		return nil, err
 	}
-	return []Result{
+	results := []Result{
 		timed(fmt.Sprintf("an LSP over %d ROADMs at the API, median", nodes), median(took), Milliseconds).besideTime("the time set for one commit", time.Second).atMost(1500),
-		timed("the longest wait meanwhile for the head end's loop, which sends its hellos", busy, Milliseconds).besideTime("the same when idle", idle).atMost(100),
-	}, nil
+	}
+	// A hello counts as late 100 ms after its time.
+	for _, p := range []struct {
+		protocol node.Protocol
+		name     string
+		everyMS  float64
+	}{{node.LMP, "LMP", 1000}, {node.OSPF, "OSPF", 2000}} {
+		gap, senders := heard.longestGap(p.protocol, busy, done)
+		if senders == 0 {
+			return nil, fmt.Errorf("the capture has no hello of %s", p.name)
+		}
+		quiet, _ := heard.longestGap(p.protocol, idle, busy)
+		what := fmt.Sprintf("the longest gap meanwhile between %s hellos, due every %g ms on %d interfaces", p.name, p.everyMS, senders)
+		results = append(results, timed(what, gap, Milliseconds).besideTime("the same when idle", quiet).atMost(p.everyMS+100))
+	}
+	return results, nil
 }

@@ -111,3 +111,39 @@ func TestALabOfFibreSwitches(t *testing.T) {
 	s.do("nms audit", "nms lsp delete a", "nms audit")
 	s.doesNotPing()
 }
+
+// The example's switch is a file, so the lightpath is seen there and carries no packets.
+func TestALightpathThroughAProgram(t *testing.T) {
+	python := judge.Program(t, "python3", "python3")
+	judge.InNamespace(t, func(t *testing.T) {
+		b := newTestbed(t, "one", "two", "three")
+		b.cable("one east", "two west")
+		b.cable("two east", "three west")
+		example, _ := filepath.Abs("../../examples/device.py")
+		token := b.Write("token", "a token for the test\n")
+		start := func(machine string, id int, ports string) {
+			b.daemon(machine, "occ run", fmt.Sprintf("name: %s\nrouter_id: 10.0.0.%d\napi: {listen: ':7701', token: {file: %s}}\ndevice: {program: [%s, %s, %s]}\n%s",
+				machine, id, token, python, example, filepath.Join(b.Dir, machine+".json"), ports))
+		}
+		const theirs = `[{"from": "3", "to": "4"}]`
+		b.Write("two.json", theirs)
+		start("one", 1, `control: [{interface: east}]
+fibres: [{id: 2, port: "2", expect: {router_id: 10.0.0.2, port: 1}}]
+clients: [{id: 101, name: camera, port: "3"}]`)
+		start("two", 2, `control: [{interface: west}, {interface: east}]
+fibres: [{id: 1, port: "1", expect: {router_id: 10.0.0.1, port: 2}}, {id: 2, port: "2", expect: {router_id: 10.0.0.3, port: 1}}]`)
+		start("three", 3, `control: [{interface: west}]
+fibres: [{id: 1, port: "1", expect: {router_id: 10.0.0.2, port: 2}}]
+clients: [{id: 101, name: screen, port: "3"}]`)
+		b.Shows(on("one", "occ", "show", "status"), "3 nodes, 2 links")
+		b.daemon("one", "nms serve", "api: {listen: '127.0.0.1:7700', token: {file: "+token+"}}\nnodes: [{address: '10.0.0.1:7701'}, {address: '10.0.0.2:7701'}, {address: '10.0.0.3:7701'}]")
+		nms := func(arguments string) []string {
+			return on("one", words("nms --server http://127.0.0.1:7700 --token-file "+token+" "+arguments)...)
+		}
+		b.Shows(nms("lsp create film --from camera --to screen"), "is up", "one > two > three")
+		b.Shows(words("cat two.json"), `{"from": "1", "to": "2", "ours": true}`, `{"from": "2", "to": "1", "ours": true}`)
+		b.Shows(nms("audit"), "no differences")
+		b.Must(nms("lsp delete film")...)
+		b.Shows(words("cat one.json two.json three.json"), "[]"+theirs+"[]")
+	})
+}
