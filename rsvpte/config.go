@@ -51,9 +51,12 @@ type Config struct {
 	// NoBridges is for a device that cannot feed two outputs from one input. Of two
 	// LSPs that want that, the one with the better claim has it, as at a selector.
 	NoBridges bool
-	// Secrets authenticate every message (RFC 2747). The first signs, and all verify.
-	Secrets []Secret
+	// Integrity, unless nil, authenticates every message (RFC 2747).
+	Integrity *Integrity
 }
+
+// Integrity has the keys. The first signs, and all verify.
+type Integrity struct{ Secrets []Secret }
 
 // Secret is a key for the INTEGRITY object.
 type Secret struct {

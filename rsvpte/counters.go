@@ -24,14 +24,16 @@ type Counters struct {
 }
 
 // MessageCounts count messages by type.
-type MessageCounts = wire.Counts
+type MessageCounts wire.Counts
+
+func (c *MessageCounts) count(t wire.Type) { (*wire.Counts)(c).Add(t) }
 
 // Counters returns the counters.
 func (e *Engine) Counters() Counters {
 	c, below := e.counters, e.hop.Counters()
 	c.Retransmitted, c.Summarised, c.Unauthentic = below.Retransmitted, below.Summarised, below.IntegrityFailures+below.Replays
 	// These types end in the delivery layer.
-	for all, wired := range map[*MessageCounts]MessageCounts{&c.Sent: below.Sent, &c.Received: below.Received} {
+	for all, wired := range map[*MessageCounts]wire.Counts{&c.Sent: below.Sent, &c.Received: below.Received} {
 		all.Hello, all.Ack, all.Srefresh, all.Bundle = wired.Hello, wired.Ack, wired.Srefresh, wired.Bundle
 	}
 	return c

@@ -8,6 +8,7 @@
 package rsvpte
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"time"
@@ -68,7 +69,7 @@ func New(cfg Config) (*Engine, error) {
 		return nil, fmt.Errorf("rsvpte: %w", err)
 	}
 	neighbours := hop.Config{Router: cfg.Router, Rand: cfg.Rand, Refresh: cfg.Refresh, Plain: cfg.Plain, Hello: cfg.Hello, RestartTime: cfg.RestartTime, RecoveryTime: cfg.RecoveryTime}
-	for _, s := range cfg.Secrets {
+	for _, s := range cmp.Or(cfg.Integrity, &Integrity{}).Secrets {
 		neighbours.Keys = append(neighbours.Keys, hop.Key{ID: s.ID, Secret: s.Value})
 	}
 	layer, err := hop.New(cfg.Started, neighbours)
@@ -99,7 +100,7 @@ func (e *Engine) receive(now time.Time, received hop.Received) {
 		}
 		return
 	}
-	e.counters.Received.Add(m.Type())
+	e.counters.Received.count(m.Type())
 	handle, ok := handlers[m.Type()]
 	if !ok {
 		e.counters.Dropped++
@@ -184,6 +185,6 @@ func (e *Engine) sent(m wire.Message, err error) {
 	if err != nil { // a neighbour's objects left no room for ours
 		e.counters.Dropped++
 	} else {
-		e.counters.Sent.Add(m.Type())
+		e.counters.Sent.count(m.Type())
 	}
 }

@@ -104,14 +104,14 @@ func (n *Node) startEngines(now time.Time, cfg Config) (err error) {
 	signalling := rsvpte.Config{
 		Router: cfg.RouterID, Grid: n.grid, Resources: n.ledger, Guide: &guide{Node: n, rand: cfg.Rand}, Rand: cfg.Rand, Started: now,
 		Refresh: time.Duration(cfg.RSVP.Refresh), Hello: time.Duration(cfg.RSVP.Hello), RecoveryTime: recoveryTime, Plain: cfg.RSVP.Plain,
-		NoBridges: cfg.NoBridges,
+		NoBridges: cfg.NoBridges, Integrity: &rsvpte.Integrity{},
 	}
 	for _, key := range cfg.RSVP.Keys {
 		secret, err := cfg.Secret(key.Secret)
 		if err != nil {
 			return err
 		}
-		signalling.Secrets = append(signalling.Secrets, rsvpte.Secret{ID: wire.KeyID(key.ID), Value: []byte(secret)})
+		signalling.Integrity.Secrets = append(signalling.Integrity.Secrets, rsvpte.Secret{ID: wire.KeyID(key.ID), Value: []byte(secret)})
 	}
 	if n.rsvp, err = rsvpte.New(signalling); err != nil {
 		return err
