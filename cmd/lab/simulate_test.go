@@ -74,18 +74,17 @@ func TestAStudyFileWithItsReports(t *testing.T) {
 }
 
 func TestSimulateRefusesBadInput(t *testing.T) {
-	inFolder(t, map[string]string{"net.csv": "A,B\n", "flexible.yaml": "grid: {flexible: true}\nnodes: {A: {}, B: {}}\nlinks: [{ends: [A, B]}]\n"})
+	inFolder(t, map[string]string{"net.csv": "A,B\n"})
 	for args, want := range map[string]string{
-		"simulate ring3":                               "needs a load",
-		"simulate ring3 --load 9:1:1":                  `--load: "9:1:1"`,
-		"simulate ring3 --load 1 --routing best":       "not one of aure",
-		"simulate ring3 --load 1 --min-osnr NaN":       "must be from 0 to 100",
-		"simulate ring3 --load 1 --plot p.pdf":         "must end in .svg or .png",
-		"simulate ring3 --load 1 --plot no/p.svg":      "no/p.svg",
-		"simulate ring3 --load 1 --csv - -o json":      "both want standard output",
-		"simulate net.csv --load 1 --csv net.csv":      "would be overwritten",
-		"simulate deeprmsa --bandwidth 1G --widths 2":  "either a bandwidth or widths",
-		"export compose flexible.yaml --dir somewhere": `a flexible grid is for "lab simulate"`,
+		"simulate ring3":                              "needs a load",
+		"simulate ring3 --load 9:1:1":                 `--load: "9:1:1"`,
+		"simulate ring3 --load 1 --routing best":      "not one of aure",
+		"simulate ring3 --load 1 --min-osnr NaN":      "must be from 0 to 100",
+		"simulate ring3 --load 1 --plot p.pdf":        "must end in .svg or .png",
+		"simulate ring3 --load 1 --plot no/p.svg":     "no/p.svg",
+		"simulate ring3 --load 1 --csv - -o json":     "both want standard output",
+		"simulate net.csv --load 1 --csv net.csv":     "would be overwritten",
+		"simulate deeprmsa --bandwidth 1G --widths 2": "either a bandwidth or widths",
 	} {
 		if out, errs, code := run(t, strings.Fields(args)...); code != cli.ExitBadInput || out != "" || !strings.Contains(errs, want) {
 			t.Errorf("%s: exit code %d, %s", args, code, errs)

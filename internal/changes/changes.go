@@ -161,7 +161,8 @@ func (f *Feed) note(s State) {
 		}
 	}
 	if excess := len(f.gone) - maxGone; excess > 0 {
-		f.forgotten, f.gone = f.gone[excess-1].at, slices.Delete(f.gone, 0, excess)
+		f.forgotten = f.gone[excess-1].at
+		f.gone = slices.Delete(f.gone, 0, excess)
 	}
 	f.heads = heads
 }
