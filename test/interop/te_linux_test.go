@@ -31,12 +31,17 @@ type edge struct {
 }
 
 // frrHas waits for an edge, with that many of its eight channels of 10 Gbit/s free.
+// A lightpath has the lowest priority, so its channel stays unreserved at the others.
 func (s shell) frrHas(want edge, free float64) {
 	s.Helper()
 	const channel = 10e9 / 8
 	want.MaxBytes = 8 * channel
 	for priority := range gmpls.Priorities {
-		want.Unreserved = append(want.Unreserved, map[string]float64{fmt.Sprint("class-type-", priority): float64(float32(free * channel))})
+		unreserved := want.MaxBytes
+		if priority == gmpls.Priorities-1 {
+			unreserved = float64(float32(free * channel))
+		}
+		want.Unreserved = append(want.Unreserved, map[string]float64{fmt.Sprint("class-type-", priority): unreserved})
 	}
 	until(s, vtysh("frr", "show ip ospf mpls-te database edge "+want.Local+" json"), func(got struct {
 		Edge edge `json:"edge-attributes"`
