@@ -95,7 +95,9 @@ type lsp struct {
 	// recovered marks an LSP that this node had before it restarted, and
 	// reminding one that the next node has yet to recover.
 	recovered, reminding bool
-	watching             []gmpls.RouterID
+	// returned marks an LSP that this node has removed before, perhaps unknown to those upstream.
+	returned bool
+	watching []gmpls.RouterID
 
 	unanswered time.Time // since when a Resv is awaited
 	backoff    time.Duration
@@ -198,14 +200,15 @@ func (e *Engine) advance(now time.Time, l *lsp) {
 
 // letsLightIn reports whether connecting an LSP here may send light down its route:
 // at the head end, where a restart has broken a lit route, and where the input is shared within the tunnel.
-// Towards a neighbour that may still switch an LSP that was given up here, the input is taken to be lit.
+// The input is also taken to be lit for an LSP that has returned, and towards a neighbour that may still
+// switch an LSP that is forgotten here.
 func (e *Engine) letsLightIn(now time.Time, l *lsp) bool {
 	switch {
-	case l.role == Head:
+	case l.role == Head || l.returned:
 		return true
 	case l.recovered:
 		return e.inherited.feeds[e.end(l, l.out)] != e.end(l, l.in)
-	case now.Before(e.inherited.doubtful[l.out.port]):
+	case e.doubts(now, l.out.port):
 		return true
 	}
 	return slices.ContainsFunc(l.tunnel.lsps, func(o *lsp) bool {

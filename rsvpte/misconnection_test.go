@@ -50,13 +50,18 @@ func TestANewLSPAdoptsNothingAtItsHeadEnd(t *testing.T) {
 	equal(t, "cross-connects before the route is booked", len(n.nodes[0].fabric), 0)
 }
 
-func TestAnLSPThatChangesItsComponentInheritsNothing(t *testing.T) {
-	n := newRing(t, 3, lenient)
+// bundle gives the link between the first two nodes a second component.
+func (n *network) bundle() {
 	for i, c := range []rsvpte.Component{{Port: 3, RemotePort: 4}, {Port: 4, RemotePort: 3}} {
 		link := &n.nodes[i].links[1-i]
 		link.Components = append(link.Components, c)
 		n.discover(i)
 	}
+}
+
+func TestAnLSPThatChangesItsComponentInheritsNothing(t *testing.T) {
+	n := newRing(t, 3, lenient)
+	n.bundle()
 	n.establish(rsvpte.Request{Route: n.route(0, 1, 5), IngressPort: otherClient})
 	r := rsvpte.Request{Route: n.route(0, 1, 5), IngressPort: client}
 	second := n.establish(r)
@@ -92,4 +97,77 @@ func TestWhereLeftoversHaveGoneATransitNodeConnectsLast(t *testing.T) {
 		n.run(5 * time.Second)
 		n.flows(event[rsvpte.Up](n, key), true)
 	}
+}
+
+// forget restarts a node whose device keeps nothing.
+func (n *network) forget(i int) {
+	clear(n.nodes[i].fabric)
+	n.nodes[i].restarted = true
+	n.restart(i)
+}
+
+func TestANodeThatHasForgottenAllConnectsLastUntilItsNeighbourHasToo(t *testing.T) {
+	n := newRing(t, 4)
+	n.establish(rsvpte.Request{Route: n.route(1, 1, 1)})
+	n.forget(1)
+	early := func(channel gmpls.Channel) bool {
+		n.nodes[2].dead = true
+		key := n.setup(rsvpte.Request{Route: n.route(0, 2, channel)})
+		n.run(10 * latency)
+		_, connected := n.nodes[1].fabric[gmpls.End{Port: east, Slot: grid.Slot(channel)}]
+		n.nodes[2].dead = false
+		n.run(time.Second)
+		n.flows(event[rsvpte.Up](n, key), true)
+		return connected
+	}
+	n.run(time.Hour) // a neighbour that hears nothing may keep all
+	equal(t, "connected on the Path pass, before any Resv", early(2), false)
+	equal(t, "connected on the Path pass, soon after one", early(3), false)
+	n.run(3 * time.Minute)
+	equal(t, "connected on the Path pass, a lifetime later", early(4), true)
+}
+
+func TestAnAnswerForAnotherComponentBooksNothing(t *testing.T) {
+	for answer, device := range map[wire.Type]time.Duration{wire.TypeResv: 0, wire.TypePathErr: time.Second} {
+		n := newRing(t, 3, lenient)
+		n.bundle()
+		n.device = func(at int, _ rsvpte.Operation) (time.Duration, error) { return time.Duration(at) * device, nil }
+		r := rsvpte.Request{Route: n.route(0, 1, 5), IngressPort: client}
+		key := n.setup(r)
+		n.run(10 * time.Millisecond)
+		old := n.sent[len(n.sent)-1]
+		m, err := wire.Parse(old.Payload)
+		n.must(err)
+		equal(t, "the answer", m.Type(), answer)
+
+		r.Resume = rsvpte.Owner{Key: key, LSP: n.nodes[0].LSPs()[0].LSP}
+		n.nodes[1].dead = true
+		n.forget(0)
+		setDark(n.nodes[0].book, east, true)
+		n.setup(r)
+		n.nodes[0].Receive(n.now, old)
+		n.run(5 * latency)
+		equal(t, answer.String()+": LSPs of the head end", len(n.nodes[0].LSPs()), 1)
+		equal(t, answer.String()+": its cross-connects", len(n.nodes[0].fabric), 0)
+	}
+}
+
+// Upstream has missed the LSP's end and is lit, and downstream has missed the end of the next on that channel.
+func TestAnLSPThatComesBackConnectsLast(t *testing.T) {
+	n := newRing(t, 4)
+	first := n.establish(rsvpte.Request{Route: n.route(0, 2, 1), IngressPort: client, EgressPort: client})
+	n.nodes[0].dead = true
+	n.run(3 * time.Minute)
+	equal(t, "LSPs at the transit node", len(n.nodes[1].LSPs()), 0)
+	second := n.establish(rsvpte.Request{Route: n.route(1, 1, 1), EgressPort: otherClient})
+	n.nodes[2].dead = true
+	n.teardown(second.Key)
+	n.run(time.Second)
+
+	n.restart(0)
+	n.nodes[0].dead = false
+	n.setup(rsvpte.Request{Route: n.route(0, 2, 1), IngressPort: client, EgressPort: client, Resume: rsvpte.Owner{Key: first.Key, LSP: first.LSP}})
+	n.run(10 * latency)
+	equal(t, "LSPs at the transit node", len(n.nodes[1].LSPs()), 1)
+	equal(t, "its cross-connects before the route is booked", len(n.nodes[1].fabric), 0)
 }

@@ -46,6 +46,7 @@ type node struct {
 	fabric    map[gmpls.End]crossing
 	busyUntil time.Time
 	dead      bool
+	restarted bool
 }
 
 type crossing struct {
@@ -106,7 +107,7 @@ func (n *network) boot(i int) {
 	at := n.nodes[i]
 	at.book, err = ledger.New(ledger.Config{Grid: grid, Clients: []gmpls.InterfaceID{client, otherClient}, FirstSpare: firstSpare, Spares: n.spares, Regenerators: 2})
 	n.must(err)
-	at.Engine, err = rsvpte.New(rsvpte.Config{Router: routerID(i), Grid: grid, Resources: at.book, Guide: n.guide, Rand: rand.New(rand.NewPCG(1, uint64(i))), MaxLSPs: n.limit, Device: n.deviceName, Started: n.now, Plain: !n.modern, RecoveryTime: time.Minute, Border: n.border(i)})
+	at.Engine, err = rsvpte.New(rsvpte.Config{Router: routerID(i), Grid: grid, Resources: at.book, Guide: n.guide, Rand: rand.New(rand.NewPCG(1, uint64(i))), MaxLSPs: n.limit, Device: n.deviceName, Started: n.now, Restarted: at.restarted, Plain: !n.modern, RecoveryTime: time.Minute, Border: n.border(i)})
 	n.must(err)
 }
 

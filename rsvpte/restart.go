@@ -15,9 +15,10 @@ type inheritance struct {
 	feeds map[gmpls.End]gmpls.End // output → input
 	// orphans are the Paths that neighbours downstream have given back (RFC 5063).
 	orphans map[Owner]*contents
-	// doubtful has the ports at which a cross-connect was removed unclaimed, and
-	// until when the neighbour there may still switch the rest of its LSP.
-	doubtful map[gmpls.InterfaceID]time.Time
+	// restarted is set if neighbours may have LSPs that this node has forgotten.
+	restarted bool
+	// reached has when the first Resv since then came for each port.
+	reached map[gmpls.InterfaceID]time.Time
 }
 
 // Inherit gives a restarted engine the cross-connects that the device has. Each
@@ -25,7 +26,21 @@ type inheritance struct {
 // Disinherit.
 func (e *Engine) Inherit(found []gmpls.CrossConnect) {
 	for _, x := range found {
-		e.inherited.feeds[x.Out] = x.In
+		e.inherited.feeds[x.Out], e.inherited.restarted = x.In, true
+	}
+}
+
+// doubts reports whether the neighbour at a port may still switch an LSP that this
+// node had before it restarted. A neighbour keeps those for as long as this node is
+// silent, so their time runs only from when it is known to have heard of the restart.
+func (e *Engine) doubts(now time.Time, port gmpls.InterfaceID) bool {
+	since, reached := e.inherited.reached[port]
+	return e.inherited.restarted && (!reached || now.Sub(since) < max(lifetime(e.cfg.Refresh), e.cfg.RecoveryTime))
+}
+
+func (i *inheritance) reach(now time.Time, port gmpls.InterfaceID) {
+	if _, reached := i.reached[port]; i.restarted && !reached {
+		i.reached[port] = now
 	}
 }
 
@@ -44,7 +59,7 @@ func (e *Engine) Disinherit(now time.Time, x gmpls.CrossConnect) {
 	if in, ok := e.inherited.feeds[x.Out]; !ok || in != x.In {
 		return
 	}
-	e.forfeit(now, x)
+	delete(e.inherited.feeds, x.Out)
 	e.operate(&tunnel{}, Disconnect, []gmpls.CrossConnect{x})
 	for _, id := range slices.SortedFunc(maps.Keys(e.inherited.orphans), Owner.Compare) {
 		p := e.inherited.orphans[id]
@@ -57,12 +72,6 @@ func (e *Engine) Disinherit(now time.Time, x gmpls.CrossConnect) {
 		}
 	}
 	e.takeOver(now, x.Out)
-}
-
-func (e *Engine) forfeit(now time.Time, x gmpls.CrossConnect) {
-	delete(e.inherited.feeds, x.Out)
-	until := now.Add(lifetime(e.cfg.Refresh))
-	e.inherited.doubtful[x.In.Port], e.inherited.doubtful[x.Out.Port] = until, until
 }
 
 // takeOver gives an output to the recovered LSPs that have left it as it was found.
@@ -145,7 +154,7 @@ func (e *Engine) clearInherited(now time.Time, l *lsp) {
 		return !slices.ContainsFunc(wishes, func(w wish) bool { return clash(x.In, w.In) || clash(x.Out, w.Out) })
 	})
 	for _, x := range inTheWay {
-		e.forfeit(now, x)
+		delete(e.inherited.feeds, x.Out)
 	}
 	e.operate(l.tunnel, Disconnect, inTheWay)
 	l.held = len(inTheWay) > 0

@@ -2,6 +2,7 @@ package rsvpte
 
 import (
 	"reflect"
+	"slices"
 	"time"
 
 	"github.com/lightloom/lightloom/gmpls"
@@ -26,10 +27,20 @@ func (r *reservation) isNewsAfter(was *reservation) bool {
 // fromDownstream returns the LSP of a flow, if the message comes from its next hop.
 func (e *Engine) fromDownstream(c *contents, f flow) *lsp {
 	l := e.lsps[c.owner(wire.SenderTemplate(f.filter))]
-	if l == nil || l.out.link == 0 || c.hop.Address != l.out.remote.Router {
+	if l == nil || l.out.link == 0 || c.hop.Address != l.out.remote.Router || e.namesOtherComponent(l, c.hop.TLVs) {
 		return nil
 	}
 	return l
+}
+
+// namesOtherComponent reports whether an answer, which returns the TLVs of its Path
+// (RFC 3473, section 8.1.2), is for a component that the LSP had before a restart.
+// The next node may have the same channel on the present one for another client.
+func (e *Engine) namesOtherComponent(l *lsp, echoed []wire.TLV) bool {
+	return slices.ContainsFunc(echoed, func(tlv wire.TLV) bool {
+		index, is := tlv.(wire.InterfaceIndex)
+		return is && index.Router == e.cfg.Router && index.Interface != l.out.port
+	})
 }
 
 func (e *Engine) receiveResv(now time.Time, c *contents) (used bool) {
@@ -90,6 +101,7 @@ func (e *Engine) reserve(now time.Time, l *lsp, c *contents, f flow) {
 	if was := l.resv; was != nil && (latest.idle() && !was.idle() || was.deleting() && !latest.deleting()) { // it has been overtaken
 		latest = was
 	}
+	e.inherited.reach(now, l.out.port)
 	if l.egress == 0 {
 		l.egress = egressPort(f.record, l.id.Key.Tail)
 	}
@@ -170,13 +182,13 @@ func (e *Engine) announce(now time.Time, l *lsp) {
 	l.announced, l.due[slowDevice] = true, time.Time{}
 	p := l.path
 	e.send(now, p.hop.Address, wire.PathErr{Body: body([]wire.Object{
-		p.session, wire.ErrorSpec{Node: e.cfg.Router, Problem: wire.RouteBooked},
+		p.session, wire.ErrorSpec{Node: e.cfg.Router, Problem: wire.RouteBooked, TLVs: p.hop.TLVs},
 		p.sender, p.tspec, wire.SuggestedLabel{Value: e.label(l, l.in)},
 	})})
 }
 
 func (e *Engine) receiveAnnouncement(now time.Time, l *lsp, c *contents) {
-	if l.state != StateSettingUp || l.announced || l.path.idle() || c.suggested != e.farLabel(l, l.out) {
+	if l.state != StateSettingUp || l.announced || l.path.idle() || c.suggested != e.farLabel(l, l.out) || e.namesOtherComponent(l, c.err.TLVs) {
 		return
 	}
 	l.routeBooked = true

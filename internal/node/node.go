@@ -40,6 +40,8 @@ type Config struct {
 	// the device had.
 	Records []Record
 	Found   []gmpls.CrossConnect
+	// Restarted is set unless the node is known to start for the first time.
+	Restarted bool
 	// Shutters says that the device can darken a port, and NoBridges that it
 	// cannot feed two outputs from one input.
 	Shutters, NoBridges bool
@@ -119,7 +121,7 @@ func (n *Node) startEngines(now time.Time, cfg Config) (err error) {
 		return err
 	}
 	signalling := rsvpte.Config{
-		Router: cfg.RouterID, Grid: n.grid, Resources: n.ledger, Guide: &guide{Node: n, rand: cfg.Rand}, Rand: cfg.Rand, Started: now,
+		Router: cfg.RouterID, Grid: n.grid, Resources: n.ledger, Guide: &guide{Node: n, rand: cfg.Rand}, Rand: cfg.Rand, Started: now, Restarted: cfg.Restarted,
 		Refresh: time.Duration(cfg.RSVP.Refresh), Hello: time.Duration(cfg.RSVP.Hello), RecoveryTime: recoveryTime, Plain: cfg.RSVP.Plain,
 		NoBridges: cfg.NoBridges, Integrity: &rsvpte.Integrity{}, Border: n.border(), Packets: cfg.Packet != nil, UNI: accessLinks(cfg.OCC),
 	}

@@ -88,6 +88,7 @@ func (d *daemon) run(ctx context.Context, cfg config.OCC, beside func(context.Co
 		}
 		defer d.store.Close()
 	}
+	start.Restarted = d.store == nil || !d.store.Made()
 	if d.network, err = controlnet.Open(cfg.RouterID, d, d.log, node.LMP, node.OSPF, node.RSVP); err != nil {
 		return err
 	}

@@ -44,7 +44,7 @@ func (s *Sim) addController(n *plan.Node) error {
 }
 
 func (c *controller) start() (err error) {
-	cfg := node.Config{OCC: c.config, Secret: sharedSecret, Rand: c.sim.newRand()}
+	cfg := node.Config{OCC: c.config, Secret: sharedSecret, Rand: c.sim.newRand(), Restarted: c.life > 1}
 	for _, name := range slices.Sorted(maps.Keys(c.store)) {
 		cfg.Records = append(cfg.Records, c.store[name])
 	}

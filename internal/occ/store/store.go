@@ -21,6 +21,7 @@ type Store struct {
 	path string
 	db   *bolt.DB
 	file *os.File // db's own
+	made bool
 	// left is the file, and transaction and sum its contents, as this process left them.
 	left        fs.FileInfo
 	transaction uint64
@@ -36,7 +37,7 @@ func Open(path string) (*Store, []node.Record, error) {
 	var records []node.Record
 	_, err := os.Stat(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		err = s.create()
+		s.made, err = true, s.create()
 	} else if records, err = s.load(); err != nil && !errors.Is(err, errInUse) && !errors.Is(err, fs.ErrPermission) {
 		err = fmt.Errorf("%w (it is left as it is: put back a copy, or move it away to start with no LSPs)", err)
 	}
@@ -51,6 +52,9 @@ func Open(path string) (*Store, []node.Record, error) {
 	}
 	return s, records, nil
 }
+
+// Made reports whether Open has made the file, which no earlier run had then.
+func (s *Store) Made() bool { return s.made }
 
 func (s *Store) named(err error) error { return fmt.Errorf("store %s: %w", s.path, err) }
 
