@@ -69,13 +69,15 @@ type operator struct {
 	owed    map[string]bool
 	waiting map[string]bool
 	asked   int
+	// forgetful has a switch lose its cross-connects when its node is killed.
+	forgetful bool
 }
 
 // abuse makes random requests, cuts, crashes and device errors under packet
 // loss, and mends all at the end.
 func abuse(t *testing.T, s *sim.Sim, seed uint64) *operator {
 	o := &operator{
-		Sim: s, t: t, rand: rand.New(rand.NewPCG(seed, 1)),
+		Sim: s, t: t, rand: rand.New(rand.NewPCG(seed, 1)), forgetful: seed%17 < 6,
 		heads: map[string]*plan.Node{}, joined: map[[2]*plan.Host]bool{}, owed: map[string]bool{}, waiting: map[string]bool{},
 	}
 	s.Loss, s.DeviceFailure = 0.05, 0.05
@@ -117,8 +119,13 @@ func (o *operator) act() (mend func() error) {
 		if r.IntN(6) == 0 {
 			victim = plan.PCEName
 		}
-		o.tell("stop", victim)
-		o.must(o.Stop(victim, r.IntN(2) == 0))
+		if cleanly := r.IntN(2) == 0; cleanly || !o.forgetful {
+			o.tell("stop", victim)
+			o.must(o.Stop(victim, cleanly))
+		} else {
+			o.tell("crash", victim)
+			o.must(o.Crash(victim))
+		}
 		return func() error { o.tell("start", victim); return o.Start(victim) }
 	case action > 6:
 		o.create(from, to)

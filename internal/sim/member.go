@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"context"
 	"fmt"
 	"net/netip"
 	"time"
@@ -122,6 +123,24 @@ func (s *Sim) Stop(name string, cleanly bool) error {
 	s.events.Stop(m.wake)
 	s.events.Stop(m.flush)
 	return nil
+}
+
+// Crash is kill -9 of a node whose switch keeps nothing without its process, as
+// that of the userspace driver.
+func (s *Sim) Crash(name string) error {
+	m, err := s.member(name)
+	if err != nil {
+		return err
+	}
+	if err := s.Stop(name, false); err != nil || m.controller == nil {
+		return err
+	}
+	all, err := m.controller.device.CrossConnects(context.Background())
+	if err != nil {
+		return err
+	}
+	s.switched++
+	return node.Operation{Disconnect: all}.Apply(context.Background(), m.controller.device)
 }
 
 // sharedSecret stands in for the keys of a lab, which the simulator does not read.
