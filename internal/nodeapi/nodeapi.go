@@ -11,6 +11,7 @@ const (
 	HealthPath     = "/v1/health"     // Health
 	StatusPath     = "/v1/status"     // Status
 	TEDPath        = "/v1/ted"        // TED
+	TEDDigestPath  = "/v1/ted/digest" // Digest
 	LinksPath      = "/v1/links"      // []Link
 	NeighboursPath = "/v1/neighbours" // []Neighbour
 	AlarmsPath     = "/v1/alarms"     // []Alarm

@@ -71,6 +71,7 @@ func (d *daemon) routes() http.Handler {
 		nodeapi.HealthPath:     view(d, func() nodeapi.Health { return nodeapi.Health{OK: true} }),
 		nodeapi.StatusPath:     view(d, d.status),
 		nodeapi.TEDPath:        view(d, d.TEDs),
+		nodeapi.TEDDigestPath:  jsonhttp.Handler(d.tedDigest),
 		nodeapi.UNIPath:        view(d, d.Connections),
 		nodeapi.LinksPath:      view(d, d.Links),
 		nodeapi.NeighboursPath: view(d, d.Neighbours),
@@ -99,6 +100,12 @@ func (d *daemon) status() nodeapi.Status {
 	s.Driver, s.Overflows = string(d.driver), d.network.Overflows()
 	s.Synchronised = s.Synchronised && d.network.RoutesInstalled()
 	return s
+}
+
+// tedDigest keeps the loop only for the snapshot.
+func (d *daemon) tedDigest(r *http.Request) (nodeapi.Digest, error) {
+	ted, err := controlnet.Ask(r.Context(), d.network, func(time.Time) nodeapi.TED { return d.TEDs() })
+	return ted.Digest(), err
 }
 
 // view answers from inside the loop.

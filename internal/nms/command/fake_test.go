@@ -2,6 +2,7 @@ package command
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"net/http"
@@ -52,6 +53,10 @@ type fakeNode struct {
 	moved        nodeapi.Reroute
 	// settle is the request on which it becomes synchronised and clears its device.
 	settle int
+	// tedsRead counts the times that its TED was read whole.
+	tedsRead int
+	// digest, unless nil, answers in place of its TED's.
+	digest http.Handler
 }
 
 // ring is an NMS over three fake nodes. Each one's port 1 leads to the next
@@ -153,7 +158,14 @@ func (r *ring) serve(n *fakeNode) http.Handler {
 	mux := http.NewServeMux()
 	for path, h := range map[string]http.Handler{
 		nodeapi.StatusPath: show(&n.Status), nodeapi.LSPsPath: show(&n.LSPs), nodeapi.LinksPath: show(&n.Links),
-		nodeapi.XCPath: show(&n.CrossConnects), nodeapi.TEDPath: show(&n.TED),
+		nodeapi.XCPath: show(&n.CrossConnects),
+		nodeapi.TEDPath: jsonhttp.Handler(func(*http.Request) (nodeapi.TED, error) {
+			n.tedsRead++
+			return n.TED, nil
+		}),
+		nodeapi.TEDDigestPath: http.HandlerFunc(func(w http.ResponseWriter, request *http.Request) {
+			cmp.Or(n.digest, show(new(n.TED.Digest()))).ServeHTTP(w, request)
+		}),
 	} {
 		mux.Handle("GET "+path, h)
 	}

@@ -1,6 +1,7 @@
 package command
 
 import (
+	"net/http"
 	"testing"
 
 	"github.com/lightloom/lightloom/gmpls"
@@ -98,6 +99,28 @@ func TestAuditLooksAgain(t *testing.T) {
 	r.expect(1, "audit", "B: the device has cross-connect", "found 1 difference")
 	r.with(func() { r.nodes[b].requests, r.nodes[b].settle = 0, 10 })
 	equal(t, true, result[api.Audit](r, "audit").OK)
+}
+
+func TestAnAuditReadsEachDistinctTEDOnce(t *testing.T) {
+	for name, test := range map[string]struct {
+		change func(*ring)
+		read   int
+	}{
+		"all alike":           {func(*ring) {}, 1},
+		"one differs":         {func(r *ring) { r.nodes[b].TED.Nodes = []gmpls.TENode{{Router: end(a, 0).Router}} }, 2},
+		"one gives no digest": {func(r *ring) { r.nodes[b].digest = http.NotFoundHandler() }, 2},
+		"each has changed since its digest": {func(r *ring) {
+			for i := range r.nodes {
+				r.nodes[i].digest = show(&nodeapi.Digest{SHA256: "earlier"})
+			}
+		}, 3},
+	} {
+		t.Run(name, func(t *testing.T) {
+			r := newRing(t, test.change)
+			equal(t, true, result[api.Audit](r, "audit").OK)
+			r.with(func() { equal(t, test.read, r.nodes[a].tedsRead+r.nodes[b].tedsRead+r.nodes[c].tedsRead) })
+		})
+	}
 }
 
 func TestReady(t *testing.T) {

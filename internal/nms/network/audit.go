@@ -61,10 +61,10 @@ func (n *Network) gather(ctx context.Context, want parts) (nodes []audit.Node, p
 		if d.pceAPI == nil || want&ted == 0 {
 			continue
 		}
-		if read, err := get[nodeapi.TED](ctx, d.pceAPI, nodeapi.TEDPath, readTime); err != nil {
+		if read, err := wholeTED(ctx, d.pceAPI); err != nil {
 			failed(strings.TrimSuffix("pce-"+d.Name, "-"), err)
 		} else {
-			pces = append(pces, &read)
+			pces = append(pces, read)
 		}
 	}
 	return nodes, pces, unread

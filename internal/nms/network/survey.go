@@ -61,10 +61,23 @@ func each[T any](members []*member, do func(*member) T) []T {
 
 // survey reads all nodes afresh, for what is not followed or must not be taken on trust.
 func (n *Network) survey(ctx context.Context, want parts) []report {
-	return each(n.members, func(m *member) report { return n.read(ctx, m, want, briefTime) })
+	shelf := tedShelf{byDigest: map[nodeapi.Digest]*shelvedTED{}}
+	return each(n.members, func(m *member) report {
+		r := n.read(ctx, m, want, briefTime)
+		if want&ted == 0 || r.err != nil {
+			return r
+		}
+		held, err := shelf.read(ctx, m.client)
+		if err != nil {
+			return n.unread(ctx, m, err)
+		}
+		r.TED = *held
+		return r
+	})
 }
 
-// read asks a node. One that is lost has only the time ifLost to show that it is back.
+// read asks a node for all but its TED. One that is lost has only the time
+// ifLost to show that it is back.
 func (n *Network) read(ctx context.Context, m *member, want parts, ifLost time.Duration) report {
 	known := n.reportOf(m)
 	if known.err != nil || known.Status.RouterID == 0 {
@@ -91,14 +104,17 @@ func (n *Network) read(ctx context.Context, m *member, want parts, ifLost time.D
 	if wants(crossConnects) {
 		r.CrossConnects, r.err = get[[]gmpls.CrossConnect](ctx, m.client, nodeapi.XCPath, readTime)
 	}
-	if wants(ted) {
-		r.TED, r.err = get[nodeapi.TED](ctx, m.client, nodeapi.TEDPath, readTime)
+	if r.err != nil {
+		return n.unread(ctx, m, r.err)
 	}
-	if r.err == nil {
-		return r
-	}
-	if known.err = r.err; ctx.Err() == nil {
-		n.lose(m, r.err)
+	return r
+}
+
+// unread returns what was last known of a node that has failed to answer.
+func (n *Network) unread(ctx context.Context, m *member, err error) report {
+	known := n.reportOf(m)
+	if known.err = err; ctx.Err() == nil {
+		n.lose(m, err)
 	}
 	return known
 }
