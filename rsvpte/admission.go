@@ -86,6 +86,7 @@ func (e *Engine) admit(now time.Time, l *lsp) *refusal {
 	if l.path.protection.Secondary {
 		e.secondaries = append(e.secondaries, l)
 	}
+	e.inherited.meet(now, l.in.remote.Router)
 	e.clearInherited(now, l)
 	e.watch(now, l)
 	e.retractFaults(now, l)

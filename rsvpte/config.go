@@ -25,7 +25,7 @@ type Config struct {
 	// Started tells this engine from an earlier one with the same random source.
 	Started time.Time
 	// Restarted says that the node may have run before, even if its device has no
-	// cross-connects to show for it. Its neighbours may then still switch its LSPs.
+	// cross-connects to show for it. Its neighbours may then still send light for its LSPs.
 	Restarted bool
 
 	// Refresh is the period R of RFC 2205, section 3.7: 30 s.

@@ -86,7 +86,7 @@ func New(cfg Config) (*Engine, error) {
 	}
 	return &Engine{
 		cfg: cfg, hop: layer, lsps: map[Owner]*lsp{}, tunnels: map[Key]*tunnel{}, heads: map[leg]*lsp{}, opened: map[Key]bool{},
-		inherited: inheritance{map[gmpls.End]gmpls.End{}, map[Owner]*contents{}, cfg.Restarted, map[gmpls.InterfaceID]time.Time{}},
+		inherited: inheritance{map[gmpls.End]gmpls.End{}, map[Owner]*contents{}, cfg.Restarted, map[gmpls.RouterID]time.Time{}},
 		abandoned: map[portChannel]time.Time{}, operations: map[OperationID]awaited{}, expanding: map[ExpansionID]*lsp{},
 	}, nil
 }

@@ -217,7 +217,7 @@ func (e *Engine) crankBack(now time.Time, l *lsp, r *refusal) bool {
 	}
 	path := *l.path
 	path.route = appendHops(nil, []gmpls.Hop{{Link: gmpls.LinkID{Router: e.cfg.Router}, Loose: true}}, false, x.rest)
-	next := &lsp{id: l.id, role: Transit, born: l.born, path: &path}
+	next := &lsp{id: l.id, role: Transit, born: l.born, path: &path, returned: l.returned}
 	next.across = &crossing{rest: x.rest, avoid: append(x.avoid, hops[at].Link), held: worse(x.held, r)}
 	next.due[pathExpiry] = l.due[pathExpiry]
 	e.remove(now, l)

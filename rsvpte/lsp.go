@@ -200,15 +200,14 @@ func (e *Engine) advance(now time.Time, l *lsp) {
 
 // letsLightIn reports whether connecting an LSP here may send light down its route:
 // at the head end, where a restart has broken a lit route, and where the input is shared within the tunnel.
-// The input is also taken to be lit for an LSP that has returned, and towards a neighbour that may still
-// switch an LSP that is forgotten here.
+// The input is also taken to be lit wherever this node may have had the LSP before.
 func (e *Engine) letsLightIn(now time.Time, l *lsp) bool {
 	switch {
 	case l.role == Head || l.returned:
 		return true
 	case l.recovered:
 		return e.inherited.feeds[e.end(l, l.out)] != e.end(l, l.in)
-	case e.doubts(now, l.out.port):
+	case e.mayBeLit(now, l.in.remote.Router):
 		return true
 	}
 	return slices.ContainsFunc(l.tunnel.lsps, func(o *lsp) bool {

@@ -106,9 +106,8 @@ func (n *network) forget(i int) {
 	n.restart(i)
 }
 
-func TestANodeThatHasForgottenAllConnectsLastUntilItsNeighbourHasToo(t *testing.T) {
+func TestARestartedNodeConnectsLastUntilItsNeighbourHasSentAll(t *testing.T) {
 	n := newRing(t, 4)
-	n.establish(rsvpte.Request{Route: n.route(1, 1, 1)})
 	n.forget(1)
 	early := func(channel gmpls.Channel) bool {
 		n.nodes[2].dead = true
@@ -120,11 +119,13 @@ func TestANodeThatHasForgottenAllConnectsLastUntilItsNeighbourHasToo(t *testing.
 		n.flows(event[rsvpte.Up](n, key), true)
 		return connected
 	}
-	n.run(time.Hour) // a neighbour that hears nothing may keep all
-	equal(t, "connected on the Path pass, before any Resv", early(2), false)
-	equal(t, "connected on the Path pass, soon after one", early(3), false)
+	n.run(time.Hour) // the neighbour may have been down for as long
+	equal(t, "connected on the Path pass, as the neighbour's first", early(1), false)
+	equal(t, "connected on the Path pass, soon after", early(2), false)
 	n.run(3 * time.Minute)
-	equal(t, "connected on the Path pass, a lifetime later", early(4), true)
+	equal(t, "connected on the Path pass, a lifetime later", early(3), true)
+	n.nodes[1].Resync(n.now, routerID(0))
+	equal(t, "connected on the Path pass, when the neighbour is back", early(4), false)
 }
 
 func TestAnAnswerForAnotherComponentBooksNothing(t *testing.T) {
@@ -152,22 +153,101 @@ func TestAnAnswerForAnotherComponentBooksNothing(t *testing.T) {
 	}
 }
 
-// Upstream has missed the LSP's end and is lit, and downstream has missed the end of the next on that channel.
-func TestAnLSPThatComesBackConnectsLast(t *testing.T) {
-	n := newRing(t, 4)
-	first := n.establish(rsvpte.Request{Route: n.route(0, 2, 1), IngressPort: client, EgressPort: client})
+func TestAMergedResvAnswersForEachOfItsLinks(t *testing.T) {
+	n := newRing(t, 3)
+	second := n.parallel(0, 1)
+	var resvs []wire.Message
+	n.transit = func(_ int, m wire.Message) time.Duration {
+		if m.Type() != wire.TypeResv {
+			return latency
+		}
+		resvs = append(resvs, m)
+		return -1
+	}
+	key := n.nodes[0].Open(n.now, routerID(1))
+	n.setup(rsvpte.Request{Route: n.route(0, 1, 1), Tunnel: key})
+	n.setup(rsvpte.Request{Route: second, Tunnel: key, Leg: 1})
+	n.run(5 * latency)
+	merged := resvs[0].Contents().Objects
+	for _, o := range resvs[1].Contents().Objects {
+		switch o.(type) {
+		case wire.FilterSpec, wire.Label, wire.RecordRoute:
+			merged = append(merged, o)
+		}
+	}
+	payload, err := wire.Append(nil, wire.Resv{Body: wire.Body{SendTTL: 64, Objects: merged}})
+	n.must(err)
+	n.nodes[0].Receive(n.now, gmpls.Datagram{Src: routerID(1).Addr(), Dst: routerID(0).Addr(), Payload: payload})
+	n.run(5 * latency)
+	equal(t, "legs that are up", len(events[rsvpte.Up](n, key)), 2)
+}
+
+// parallel gives a node a second link to the next, and returns the route over it.
+func (n *network) parallel(from int, channel gmpls.Channel) gmpls.Route {
+	for i, c := range []rsvpte.Component{{Port: 3, RemotePort: 4}, {Port: 4, RemotePort: 3}} {
+		at, far := n.nodes[from+i], gmpls.LinkID{Router: routerID(from + 1 - i), Interface: c.RemotePort + 10}
+		at.links = append(at.links, rsvpte.Link{ID: c.Port + 10, Remote: far, Components: []rsvpte.Component{c}})
+		n.discover(from + i)
+	}
+	r := n.route(from, 1, channel)
+	r.Hops[0].Link.Interface = 13
+	return r
+}
+
+// resumeIntoLeftovers has node 0 resume a lit LSP that node 1 has lost, while node 2
+// has missed the end of another LSP, which had that channel on the route left.
+func (n *network) resumeIntoLeftovers(route, left gmpls.Route, lose func()) {
+	r := rsvpte.Request{Route: route, IngressPort: client, EgressPort: client}
+	first := n.establish(r)
 	n.nodes[0].dead = true
-	n.run(3 * time.Minute)
-	equal(t, "LSPs at the transit node", len(n.nodes[1].LSPs()), 0)
-	second := n.establish(rsvpte.Request{Route: n.route(1, 1, 1), EgressPort: otherClient})
+	lose()
+	equal(n.t, "LSPs that the transit node has from the head end", n.nodes[1].book.Booked(west, rsvpte.Both).Len(), 0)
+	second := n.establish(rsvpte.Request{Route: left, EgressPort: otherClient})
 	n.nodes[2].dead = true
 	n.teardown(second.Key)
 	n.run(time.Second)
 
 	n.restart(0)
-	n.nodes[0].dead = false
-	n.setup(rsvpte.Request{Route: n.route(0, 2, 1), IngressPort: client, EgressPort: client, Resume: rsvpte.Owner{Key: first.Key, LSP: first.LSP}})
-	n.run(10 * latency)
-	equal(t, "LSPs at the transit node", len(n.nodes[1].LSPs()), 1)
-	equal(t, "its cross-connects before the route is booked", len(n.nodes[1].fabric), 0)
+	n.nodes[0].dead, r.Resume = false, rsvpte.Owner{Key: first.Key, LSP: first.LSP}
+	n.setup(r)
+	n.run(20 * latency) // which fails if light leaks
+	equal(n.t, "LSPs that the transit node has from the head end", n.nodes[1].book.Booked(west, rsvpte.Both).Len(), 1)
+}
+
+func TestAnLSPThatComesBackConnectsLast(t *testing.T) {
+	t.Run("after it has expired", func(t *testing.T) {
+		n := newRing(t, 4)
+		n.resumeIntoLeftovers(n.route(0, 2, 1), n.route(1, 1, 1), func() { n.run(3 * time.Minute) })
+	})
+	t.Run("long after a restart", func(t *testing.T) {
+		n := newRing(t, 4, modern)
+		n.resumeIntoLeftovers(n.route(0, 2, 1), n.route(1, 1, 1), func() {
+			n.forget(1)
+			n.establish(rsvpte.Request{Route: n.route(1, 1, 3)})
+			n.run(10 * time.Minute)
+		})
+	})
+	t.Run("on its second way across a domain", func(t *testing.T) {
+		n := newRing(t, 4, func(n *network) {
+			domain := func(i int) gmpls.Domain { return gmpls.Domain(1 + min(i, 1)) }
+			n.border = func(i int) *rsvpte.Border {
+				return &rsvpte.Border{
+					Domain: domain(i), DomainOf: func(id gmpls.RouterID) gmpls.Domain { return domain(index(id)) },
+					Faces: func(p gmpls.InterfaceID) bool { return i == 0 || i == 1 && p == west },
+				}
+			}
+		})
+		direct, second, loose := n.route(1, 1, 1), n.parallel(1, 1), n.route(0, 2, 1)
+		loose.Hops[1] = gmpls.Hop{Link: gmpls.LinkID{Router: routerID(1)}, Loose: true}
+		n.expand = func(_ int, x rsvpte.Expansion) ([]gmpls.Hop, wire.Problem) {
+			if len(x.Links) > 0 {
+				return second.Hops, wire.Problem{}
+			}
+			return direct.Hops, wire.Problem{}
+		}
+		n.resumeIntoLeftovers(loose, second, func() {
+			n.run(3 * time.Minute)
+			n.establish(rsvpte.Request{Route: direct})
+		})
+	})
 }

@@ -17,8 +17,8 @@ type inheritance struct {
 	orphans map[Owner]*contents
 	// restarted is set if neighbours may have LSPs that this node has forgotten.
 	restarted bool
-	// reached has when the first Resv since then came for each port.
-	reached map[gmpls.InterfaceID]time.Time
+	// met has, for each neighbour, the time of the latest Resync, or else of its first LSP.
+	met map[gmpls.RouterID]time.Time
 }
 
 // Inherit gives a restarted engine the cross-connects that the device has. Each
@@ -30,17 +30,15 @@ func (e *Engine) Inherit(found []gmpls.CrossConnect) {
 	}
 }
 
-// doubts reports whether the neighbour at a port may still switch an LSP that this
-// node had before it restarted. A neighbour keeps those for as long as this node is
-// silent, so their time runs only from when it is known to have heard of the restart.
-func (e *Engine) doubts(now time.Time, port gmpls.InterfaceID) bool {
-	since, reached := e.inherited.reached[port]
-	return e.inherited.restarted && (!reached || now.Sub(since) < max(lifetime(e.cfg.Refresh), e.cfg.RecoveryTime))
+// mayBeLit reports whether an LSP from a neighbour may be one that this node had
+// before it restarted. A neighbour that is running sends all those again in time.
+func (e *Engine) mayBeLit(now time.Time, neighbour gmpls.RouterID) bool {
+	return e.inherited.restarted && now.Sub(e.inherited.met[neighbour]) < max(lifetime(e.cfg.Refresh), e.cfg.RecoveryTime)
 }
 
-func (i *inheritance) reach(now time.Time, port gmpls.InterfaceID) {
-	if _, reached := i.reached[port]; i.restarted && !reached {
-		i.reached[port] = now
+func (i *inheritance) meet(now time.Time, neighbour gmpls.RouterID) {
+	if i.met[neighbour].IsZero() {
+		i.met[neighbour] = now
 	}
 }
 
@@ -181,6 +179,7 @@ func (e *Engine) receiveRecoveryPath(now time.Time, p *contents) bool {
 // Resync refreshes at once, and until they are answered, the LSPs that leave
 // towards a neighbour. Call it when the neighbour may have restarted.
 func (e *Engine) Resync(now time.Time, neighbour gmpls.RouterID) {
+	e.inherited.met[neighbour] = now
 	if shared := e.sorted(func(l *lsp) bool { return l.comesFrom(neighbour) || l.goesTo(neighbour) }); len(shared) > 0 {
 		e.hop.Probe(now, neighbour)
 		for _, l := range shared {

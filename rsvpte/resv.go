@@ -2,7 +2,6 @@ package rsvpte
 
 import (
 	"reflect"
-	"slices"
 	"time"
 
 	"github.com/lightloom/lightloom/gmpls"
@@ -27,7 +26,7 @@ func (r *reservation) isNewsAfter(was *reservation) bool {
 // fromDownstream returns the LSP of a flow, if the message comes from its next hop.
 func (e *Engine) fromDownstream(c *contents, f flow) *lsp {
 	l := e.lsps[c.owner(wire.SenderTemplate(f.filter))]
-	if l == nil || l.out.link == 0 || c.hop.Address != l.out.remote.Router || e.namesOtherComponent(l, c.hop.TLVs) {
+	if l == nil || l.out.link == 0 || c.hop.Address != l.out.remote.Router {
 		return nil
 	}
 	return l
@@ -36,11 +35,21 @@ func (e *Engine) fromDownstream(c *contents, f flow) *lsp {
 // namesOtherComponent reports whether an answer, which returns the TLVs of its Path
 // (RFC 3473, section 8.1.2), is for a component that the LSP had before a restart.
 // The next node may have the same channel on the present one for another client.
-func (e *Engine) namesOtherComponent(l *lsp, echoed []wire.TLV) bool {
-	return slices.ContainsFunc(echoed, func(tlv wire.TLV) bool {
-		index, is := tlv.(wire.InterfaceIndex)
-		return is && index.Router == e.cfg.Router && index.Interface != l.out.port
-	})
+func (e *Engine) namesOtherComponent(l *lsp, echoed []wire.TLV) (other bool) {
+	for _, tlv := range echoed {
+		if index, is := tlv.(wire.InterfaceIndex); is && index.Router == e.cfg.Router {
+			if other = index.Interface != l.out.port; !other {
+				break
+			}
+		}
+	}
+	return other
+}
+
+// overtaken is namesOtherComponent for a Resv or ResvTear. One that merges several
+// LSPs has a single hop for them all, which says nothing of each.
+func (e *Engine) overtaken(l *lsp, c *contents) bool {
+	return len(c.flows) == 1 && e.namesOtherComponent(l, c.hop.TLVs)
 }
 
 func (e *Engine) receiveResv(now time.Time, c *contents) (used bool) {
@@ -52,7 +61,7 @@ func (e *Engine) receiveResv(now time.Time, c *contents) (used bool) {
 		if e.isOn(f.record) { // a loop (RFC 3209, section 4.4.4)
 			continue
 		}
-		if l := e.fromDownstream(c, f); l != nil && f.spec != nil {
+		if l := e.fromDownstream(c, f); l != nil && f.spec != nil && !e.overtaken(l, c) {
 			e.reserve(now, l, c, f)
 			used = true
 		} else if l == nil {
@@ -101,7 +110,6 @@ func (e *Engine) reserve(now time.Time, l *lsp, c *contents, f flow) {
 	if was := l.resv; was != nil && (latest.idle() && !was.idle() || was.deleting() && !latest.deleting()) { // it has been overtaken
 		latest = was
 	}
-	e.inherited.reach(now, l.out.port)
 	if l.egress == 0 {
 		l.egress = egressPort(f.record, l.id.Key.Tail)
 	}

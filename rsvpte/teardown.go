@@ -49,7 +49,7 @@ func (e *Engine) sendPathTear(now time.Time, l *lsp, forward []wire.Object) {
 
 func (e *Engine) receiveResvTear(now time.Time, c *contents) (used bool) {
 	for _, f := range c.flows {
-		if l := e.fromDownstream(c, f); l != nil && l.resv != nil {
+		if l := e.fromDownstream(c, f); l != nil && l.resv != nil && !e.overtaken(l, c) {
 			e.loseResv(now, l, e.timedOut("%s has withdrawn the reservation", c.hop.Address), c.forward)
 			used = true
 		}

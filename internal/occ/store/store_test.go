@@ -71,6 +71,17 @@ func TestVersion1GainsItsSum(t *testing.T) {
 	refused(t, path, "checksum")
 }
 
+func TestOnlyTheFirstRunMakesAStore(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "occ.db")
+	for _, first := range []bool{true, false} {
+		s := holds(t, path)
+		if s.Made() != first {
+			t.Errorf("made is %t, in a run of which first is %t", s.Made(), first)
+		}
+		must(t, s.Close())
+	}
+}
+
 func TestWritesLast(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "new", "occ.db")
 	s := holds(t, path)
