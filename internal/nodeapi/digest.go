@@ -16,9 +16,15 @@ type Digest struct {
 
 // Digest takes a small part of the time that the TED's JSON does.
 func (t *TED) Digest() Digest {
-	const bytesPerLink = 192
-	sum := sha256.Sum256(appendValue(make([]byte, 0, bytesPerLink*len(t.Links)), reflect.ValueOf(t)))
-	return Digest{hex.EncodeToString(sum[:])}
+	rest, sum := *t, sha256.New()
+	rest.Links = nil
+	b := appendValue(nil, reflect.ValueOf(rest))
+	sum.Write(b)
+	for _, l := range t.Links { // one at a time, since fresh memory costs an idle daemon more than the sum does
+		b = appendValue(b[:0], reflect.ValueOf(l))
+		sum.Write(b)
+	}
+	return Digest{hex.EncodeToString(sum.Sum(nil))}
 }
 
 // appendValue goes by reflection, so that no field that a link or node gains can be left out.
