@@ -9,8 +9,8 @@ import (
 )
 
 // Event is news of an LSP that starts at this node: Up, Failed, Down, Impaired,
-// Restored, Confirmed, Deselected or Removed. The last event of every Setup that
-// succeeds is Removed. Or it is news of the UNI: ConnectionChanged or ConnectionEnded.
+// Restored, Confirmed, Deselected, Recorded or Removed. The last event of every Setup
+// that succeeds is Removed. Or it is news of the UNI: ConnectionChanged or ConnectionEnded.
 type Event interface {
 	fmt.Stringer
 	event()
@@ -76,6 +76,15 @@ type Deselected struct {
 	Leg  Leg
 }
 
+// Recorded says that the recorded route of an LSP that is up has changed. A router
+// that restarts with no cross-connects picks its labels afresh, for one.
+type Recorded struct {
+	Key   Key
+	Name  string
+	Route gmpls.Route
+	Leg   Leg
+}
+
 // Removed says that the LSP's local cross-connects are confirmed gone, and its
 // local resources are free.
 type Removed struct {
@@ -91,6 +100,7 @@ func (Impaired) event()   {}
 func (Restored) event()   {}
 func (Confirmed) event()  {}
 func (Deselected) event() {}
+func (Recorded) event()   {}
 func (Removed) event()    {}
 
 func (e Up) String() string {
@@ -114,6 +124,10 @@ func (e Removed) String() string  { return fmt.Sprintf("LSP %q (%s) is removed",
 
 func (e Confirmed) String() string {
 	return fmt.Sprintf("LSP %q (%s) has its new part at every node", e.Name, e.Key)
+}
+
+func (e Recorded) String() string {
+	return fmt.Sprintf("LSP %q (%s) has a new recorded route, over %v", e.Name, e.Key, e.Route.Routers())
 }
 
 func (e Deselected) String() string {

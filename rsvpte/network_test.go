@@ -323,6 +323,8 @@ func keyOf(e rsvpte.Event) rsvpte.Key {
 		return e.Key
 	case rsvpte.Confirmed:
 		return e.Key
+	case rsvpte.Recorded:
+		return e.Key
 	case rsvpte.Deselected:
 		return e.Key
 	}

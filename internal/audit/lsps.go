@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/lightloom/lightloom/gmpls"
@@ -134,7 +135,11 @@ func (c *checker) leave(n *node, t trace, in gmpls.End, hop nodeapi.Hop, next gm
 			return gmpls.End{Port: p.RemotePort, Slot: slot, Label: hop.Label}
 		}
 	}
-	c.reportf(BrokenRoute, n, "LSP %q has no cross-connect to channel %d of link %d, which its route takes", t.Name, hop.Channel, hop.Link.Interface)
+	taken := fmt.Sprint("channel ", hop.Channel)
+	if t.Packet {
+		taken = fmt.Sprint("label ", hop.Label)
+	}
+	c.reportf(BrokenRoute, n, "LSP %q has no cross-connect to %s of link %d, which its route takes", t.Name, taken, hop.Link.Interface)
 	return gmpls.End{}
 }
 

@@ -99,6 +99,11 @@ func (n *Node) signalled(now time.Time, event rsvpte.Event) {
 		with(e.Key, e.Leg, func(_ *call, l *leg, _ role) { l.confirming = false })
 	case rsvpte.Deselected:
 		with(e.Key, e.Leg, func(c *call, l *leg, r role) { n.deselected(now, c, l, r) })
+	case rsvpte.Recorded:
+		with(e.Key, e.Leg, func(c *call, l *leg, _ role) {
+			n.takeRecorded(l, e.Route)
+			c.changed, c.stale = true, true
+		})
 	case rsvpte.ConnectionChanged:
 		n.connectionChanged(now, e.Connection)
 	case rsvpte.ConnectionEnded:
@@ -109,10 +114,14 @@ func (n *Node) signalled(now time.Time, event rsvpte.Event) {
 	}
 }
 
-func (n *Node) up(now time.Time, c *call, l *leg, r role, e rsvpte.Up) {
-	if len(e.Route.Hops) == len(l.route) && !slices.ContainsFunc(l.route, nodeapi.Hop.Open) || len(l.route) == 0 {
-		l.route = n.hopsOf(e.Route)
+func (n *Node) takeRecorded(l *leg, recorded gmpls.Route) {
+	if len(recorded.Hops) == len(l.route) && !slices.ContainsFunc(l.route, nodeapi.Hop.Open) || len(l.route) == 0 {
+		l.route = n.hopsOf(recorded)
 	}
+}
+
+func (n *Node) up(now time.Time, c *call, l *leg, r role, e rsvpte.Up) {
+	n.takeRecorded(l, e.Route)
 	if l.state == signalling && (r != protecting || c.Request.Protect == nodeapi.Restore) {
 		c.SetupMs = milliseconds(e.Took)
 	}

@@ -36,7 +36,7 @@ import (
 //	expect lightpaths [NAME=A,B ...] | expect free ROUTER [GIGABITS ...] | expect srlg ROUTER [GROUPS ...] | expect known NODE A,B
 //	watch HOST HOST | expect gap LONGEST  the longest time since then with no light between them
 //	cut A B [--control] [--one-way] | mend A B | plug A B | swap A FIBRE FIBRE
-//	stop NODE [--kill] | start NODE
+//	stop NODE [--kill] | crash NODE | start NODE   a crash empties the switch too
 //	run DURATION | converge | audit | device DURATION CHANCE-OF-FAILURE
 //	ping HOST HOST | load HOST DURATION   the host sends 1 Mbit/s beside the next commands
 //	expect lsp NAME STATE [route=A,B] [channel=N] [channels=N,M] [3r=B,C] [by=pce]
@@ -154,6 +154,8 @@ func (s *scenario) command(words []string) error {
 		return s.Swap(a[0], a[1], a[2])
 	case "stop":
 		return s.Stop(a[0], !o.kill)
+	case "crash":
+		return s.Crash(a[0])
 	case "start":
 		return s.Start(a[0])
 	case "converge":
