@@ -57,10 +57,19 @@ func mesh(t *testing.T, seed uint64) *sim.Sim {
 	return start(t, lab, nil, seed, sim.Conditions{Delay: 200 * time.Microsecond, Jitter: 200 * time.Microsecond, Switching: 100 * time.Microsecond})
 }
 
+// kill is kill -9. With some seeds the switch loses its cross-connects too.
+func kill(s *sim.Sim, seed uint64, name string) error {
+	if seed%17 < 8 {
+		return s.Crash(name)
+	}
+	return s.Stop(name, false)
+}
+
 // operator makes random requests and faults, and keeps account of the replies.
 type operator struct {
 	*sim.Sim
 	t    *testing.T
+	seed uint64
 	rand *rand.Rand
 	// heads has each LSP that was asked for, and joined the hosts that one would join.
 	heads  map[string]*plan.Node
@@ -69,15 +78,13 @@ type operator struct {
 	owed    map[string]bool
 	waiting map[string]bool
 	asked   int
-	// forgetful has a switch lose its cross-connects when its node is killed.
-	forgetful bool
 }
 
 // abuse makes random requests, cuts, crashes and device errors under packet
 // loss, and mends all at the end.
 func abuse(t *testing.T, s *sim.Sim, seed uint64) *operator {
 	o := &operator{
-		Sim: s, t: t, rand: rand.New(rand.NewPCG(seed, 1)), forgetful: seed%17 < 6,
+		Sim: s, t: t, rand: rand.New(rand.NewPCG(seed, 1)), seed: seed,
 		heads: map[string]*plan.Node{}, joined: map[[2]*plan.Host]bool{}, owed: map[string]bool{}, waiting: map[string]bool{},
 	}
 	s.Loss, s.DeviceFailure = 0.05, 0.05
@@ -108,23 +115,25 @@ func (o *operator) act() (mend func() error) {
 	r, p := o.rand, o.Plan()
 	from, to := p.Hosts[r.IntN(len(p.Hosts))], p.Hosts[r.IntN(len(p.Hosts))]
 	ends, own := p.Lab.Links[r.IntN(len(p.Lab.Links))].Ends, o.own(from.Node)
-	switch action := r.IntN(13); {
+	actions := 13
+	if o.seed%19 < 5 { // five times as many nodes stop
+		actions = 17
+	}
+	switch action := r.IntN(actions); {
 	case action == 0:
 		kind, oneWay := []plan.WireKind{plan.Fibre, plan.Control}[r.IntN(2)], r.IntN(2) == 0
 		o.tell("cut", ends, kind, oneWay)
 		o.must(o.Cut(ends[0], ends[1], kind, oneWay))
 		return func() error { o.tell("mend", ends); return o.Mend(ends[0], ends[1]) }
-	case action == 1:
+	case action == 1 || action >= 13:
 		victim := ends[0]
 		if r.IntN(6) == 0 {
 			victim = plan.PCEName
 		}
-		if cleanly := r.IntN(2) == 0; cleanly || !o.forgetful {
-			o.tell("stop", victim)
-			o.must(o.Stop(victim, cleanly))
+		if o.tell("stop", victim); r.IntN(2) == 0 {
+			o.must(o.Stop(victim, true))
 		} else {
-			o.tell("crash", victim)
-			o.must(o.Crash(victim))
+			o.must(kill(o.Sim, o.seed, victim))
 		}
 		return func() error { o.tell("start", victim); return o.Start(victim) }
 	case action > 6:

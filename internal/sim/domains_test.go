@@ -143,7 +143,7 @@ func churnAcross(t *testing.T, s *sim.Sim, seed uint64) {
 			_ = s.Cut(link[0], link[1], plan.Fibre, false)
 			s.After(lasts, func() { _ = s.Mend(link[0], link[1]) })
 		case 1:
-			_ = s.Stop(victim, false)
+			_ = kill(s, seed, victim)
 			s.After(lasts, func() { _ = s.Start(victim) })
 		}
 		s.Run(time.Duration(random.IntN(100)) * time.Millisecond)

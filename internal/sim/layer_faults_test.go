@@ -87,7 +87,7 @@ func TestNoFaultMixesPacketLSPsOrLeavesLightpaths(t *testing.T) {
 				s.After(time.Duration(dice.IntN(3000))*time.Millisecond, func() { _ = s.Mend(link[0], link[1]) })
 			case 1:
 				member = []string{member, member, p.PCEs[len(p.PCEs)-1].Name}[dice.IntN(3)]
-				_ = s.Stop(member, false)
+				_ = kill(s, seed, member)
 				s.After(time.Duration(dice.IntN(3000))*time.Millisecond, func() { _ = s.Start(member) })
 			case 2:
 				s.Consolidate(func([]vntm.Emptied) {})
