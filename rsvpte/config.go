@@ -58,6 +58,8 @@ type Config struct {
 	// NoBridges is for a device that cannot feed two outputs from one input. Of two
 	// LSPs that want that, the one with the better claim has it, as at a selector.
 	NoBridges bool
+	// ReportRecords asks for Recorded events. Without it there are none.
+	ReportRecords bool
 	// Packets makes the node a router. Its LSPs have MPLS labels and a bandwidth, and
 	// its Grid is PacketGrid.
 	Packets bool

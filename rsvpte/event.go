@@ -77,7 +77,8 @@ type Deselected struct {
 }
 
 // Recorded says that the recorded route of an LSP that is up has changed. A router
-// that restarts with no cross-connects picks its labels afresh, for one.
+// that restarts with no cross-connects picks its labels afresh, for one. It comes
+// only with Config.ReportRecords.
 type Recorded struct {
 	Key   Key
 	Name  string

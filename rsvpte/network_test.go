@@ -323,8 +323,6 @@ func keyOf(e rsvpte.Event) rsvpte.Key {
 		return e.Key
 	case rsvpte.Confirmed:
 		return e.Key
-	case rsvpte.Recorded:
-		return e.Key
 	case rsvpte.Deselected:
 		return e.Key
 	}

@@ -114,7 +114,7 @@ func (e *Engine) reserve(now time.Time, l *lsp, c *contents, f flow) {
 		l.egress = egressPort(f.record, l.id.Key.Tail)
 	}
 	l.owed = l.owed || l.resv != nil && l.role == Transit && latest.isNewsAfter(l.resv)
-	rerecorded := l.role == Head && l.state == StateUp && !reflect.DeepEqual(latest.record, l.resv.record)
+	rerecorded := e.cfg.ReportRecords && l.role == Head && l.state == StateUp && !reflect.DeepEqual(latest.record, l.resv.record)
 	if l.resv, l.offered, l.reminding = latest, gmpls.Channels(l.out.channel), false; rerecorded {
 		e.emit(l, Recorded{l.id.Key, l.name(), e.recordedRoute(l), l.origin.leg.Leg})
 	}

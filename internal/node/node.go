@@ -121,7 +121,7 @@ func (n *Node) startEngines(now time.Time, cfg Config) (err error) {
 		return err
 	}
 	signalling := rsvpte.Config{
-		Router: cfg.RouterID, Grid: n.grid, Resources: n.ledger, Guide: &guide{Node: n, rand: cfg.Rand}, Rand: cfg.Rand, Started: now, Restarted: cfg.Restarted,
+		Router: cfg.RouterID, Grid: n.grid, Resources: n.ledger, Guide: &guide{Node: n, rand: cfg.Rand}, Rand: cfg.Rand, Started: now, Restarted: cfg.Restarted, ReportRecords: true,
 		Refresh: time.Duration(cfg.RSVP.Refresh), Hello: time.Duration(cfg.RSVP.Hello), RecoveryTime: recoveryTime, Plain: cfg.RSVP.Plain,
 		NoBridges: cfg.NoBridges, Integrity: &rsvpte.Integrity{}, Border: n.border(), Packets: cfg.Packet != nil, UNI: accessLinks(cfg.OCC),
 	}
