@@ -81,7 +81,7 @@ func (e *Engine) chooseChannel(now time.Time, l *lsp, p *plan) (gmpls.Channel, *
 	}
 	if !p.fixed && !soon.IsEmpty() {
 		c := noChannel
-		for c = range usable.All() {
+		for c = range e.offeredOf(now, p.out.ID, usable).All() {
 			if !e.picksFromTop(l, p) {
 				break
 			}
@@ -112,7 +112,7 @@ func (e *Engine) chooseChannel(now time.Time, l *lsp, p *plan) (gmpls.Channel, *
 			return e.chooseChannel(now, l, p)
 		}
 	}
-	if !l.bidirectional() && !l.path.wholeFibre() { // its label set held only the channel that was tried
+	if e.cfg.Packets || !l.bidirectional() && !l.path.wholeFibre() { // its label set held only the channel that was tried
 		p.allowed = e.cfg.Grid.All()
 	}
 	r.acceptable = e.usable(l, p, e.kept)

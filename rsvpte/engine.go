@@ -38,6 +38,8 @@ type Engine struct {
 	departed               departures
 	// abandoned says until when a Path may have crossed one that was given up.
 	abandoned map[portChannel]time.Time
+	// offers has, by link, the labels that the next router last said it would take.
+	offers map[gmpls.InterfaceID]offer
 
 	// connections are those over the UNI, oldest first.
 	connections []*connection
@@ -87,7 +89,8 @@ func New(cfg Config) (*Engine, error) {
 	return &Engine{
 		cfg: cfg, hop: layer, lsps: map[Owner]*lsp{}, tunnels: map[Key]*tunnel{}, heads: map[leg]*lsp{}, opened: map[Key]bool{},
 		inherited: inheritance{map[gmpls.End]gmpls.End{}, map[Owner]*contents{}, cfg.Restarted, map[gmpls.RouterID]time.Time{}},
-		abandoned: map[portChannel]time.Time{}, operations: map[OperationID]awaited{}, expanding: map[ExpansionID]*lsp{},
+		abandoned: map[portChannel]time.Time{}, offers: map[gmpls.InterfaceID]offer{},
+		operations: map[OperationID]awaited{}, expanding: map[ExpansionID]*lsp{},
 	}, nil
 }
 

@@ -89,7 +89,7 @@ func (e *Engine) receivePathErr(now time.Time, c *contents) bool {
 		return true
 	}
 	r, removed := &refusal{Failure: failureOf(c.err), acceptable: c.labels}, c.err.Flags&wire.PathStateRemoved != 0
-	if removed && e.crankBack(now, l, r) {
+	if e.noteOffer(now, l, r); removed && e.crankBack(now, l, r) {
 		return true
 	}
 	if l.role != Head {

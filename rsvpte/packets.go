@@ -2,6 +2,7 @@ package rsvpte
 
 import (
 	"math"
+	"time"
 
 	"github.com/lightloom/lightloom/gmpls"
 	"github.com/lightloom/lightloom/rsvpte/wire"
@@ -110,4 +111,26 @@ func (e *Engine) planPackets(l *lsp, p *plan) *refusal {
 // 3471, section 4.2). Secondary LSPs fill the grid from the top, where they meet and share.
 func (e *Engine) picksFromTop(l *lsp, p *plan) bool {
 	return l.path.protection.Secondary || e.cfg.Packets && e.cfg.Router > p.out.Remote.Router
+}
+
+// offer is an acceptable label set (RFC 3473, section 4.1). A router that has
+// restarted with an empty switch learns from it which labels the next one still
+// holds for LSPs that are gone. No head end can choose those labels for it.
+type offer struct {
+	labels gmpls.ChannelSet
+	until  time.Time
+}
+
+func (e *Engine) noteOffer(now time.Time, l *lsp, r *refusal) {
+	if e.cfg.Packets && r.Node == l.out.remote.Router && !r.acceptable.IsEmpty() {
+		e.offers[l.out.link] = offer{r.acceptable, now.Add(lifetime(e.cfg.Refresh))}
+	}
+}
+
+// offeredOf returns those of a link's free labels that the next router has offered, or else all.
+func (e *Engine) offeredOf(now time.Time, link gmpls.InterfaceID, free gmpls.ChannelSet) gmpls.ChannelSet {
+	if o := e.offers[link]; now.Before(o.until) && !free.Intersect(o.labels).IsEmpty() {
+		return free.Intersect(o.labels)
+	}
+	return free
 }
