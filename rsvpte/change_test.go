@@ -106,3 +106,17 @@ func TestRefreshWithAnotherRateIsAdmittedAgain(t *testing.T) {
 		equal(t, "reserved", n.nodes[1].Reserved(west), c.reserved*gmpls.Gbps)
 	}
 }
+
+func TestANewRecordIsReportedOnlyOnRequest(t *testing.T) {
+	for asked, reports := range map[bool]int{false: 0, true: 1} {
+		n := newRing(t, 3, func(n *network) { n.records = asked })
+		up := n.establish(rsvpte.Request{Route: n.route(1, -1, 1)})
+		n.run(2 * time.Minute) // refreshes are no news
+		resv := wire.Resv{Body: wire.Body{Objects: n.lastTo(1, wire.TypeResv)}}
+		record, _ := wire.Find[wire.RecordRoute](resv)
+		resv.Objects = with(resv.Objects, append(wire.RecordRoute{wire.Prefix{Address: routerID(2), Bits: 32}}, record...))
+		n.inject(resv)
+		n.inject(resv)
+		equal(t, "reports", len(events[rsvpte.Recorded](n, up.Key)), reports)
+	}
+}

@@ -95,7 +95,7 @@ type lsp struct {
 	// recovered marks an LSP that this node had before it restarted, and
 	// reminding one that the next node has yet to recover.
 	recovered, reminding bool
-	// returned marks an LSP that this node has removed before, perhaps unknown to those upstream.
+	// returned marks an LSP of a tunnel that has lost one here before, perhaps unknown to those upstream.
 	returned bool
 	watching []gmpls.RouterID
 
@@ -169,7 +169,7 @@ func (e *Engine) advance(now time.Time, l *lsp) {
 	}
 	// Where the light comes in is the last to connect. Until every node has booked
 	// the channel, one of them may still switch it to another client.
-	if !l.live && !l.path.idle() && (l.routeBooked || !e.letsLightIn(now, l)) {
+	if !l.live && !l.path.idle() && (l.routeBooked || !e.letsLightIn(l)) {
 		l.live = true
 		e.watchDevice(now, l)
 		e.switchTunnel(now, l.tunnel)
@@ -200,14 +200,14 @@ func (e *Engine) advance(now time.Time, l *lsp) {
 
 // letsLightIn reports whether connecting an LSP here may send light down its route:
 // at the head end, where a restart has broken a lit route, and where the input is shared within the tunnel.
-// The input is also taken to be lit wherever this node may have had the LSP before.
-func (e *Engine) letsLightIn(now time.Time, l *lsp) bool {
+// The input is also taken to be lit wherever this node may have had the tunnel before.
+func (e *Engine) letsLightIn(l *lsp) bool {
 	switch {
 	case l.role == Head || l.returned:
 		return true
 	case l.recovered:
-		return e.inherited.feeds[e.end(l, l.out)] != e.end(l, l.in)
-	case e.mayBeLit(now, l.in.remote.Router):
+		return slices.ContainsFunc(e.wishes(nil, l), func(w wish) bool { return !e.inherited.has(w.CrossConnect) })
+	case e.mayBeLit(l):
 		return true
 	}
 	return slices.ContainsFunc(l.tunnel.lsps, func(o *lsp) bool {

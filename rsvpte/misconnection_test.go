@@ -194,6 +194,14 @@ func (n *network) parallel(from int, channel gmpls.Channel) gmpls.Route {
 	return r
 }
 
+// leave has node 2 stop, and miss the end of an LSP to its other client.
+func (n *network) leave(route gmpls.Route) {
+	left := n.establish(rsvpte.Request{Route: route, EgressPort: otherClient})
+	n.nodes[2].dead = true
+	n.teardown(left.Key)
+	n.run(time.Second)
+}
+
 // resumeIntoLeftovers has node 0 resume a lit LSP that node 1 has lost, while node 2
 // has missed the end of another LSP, which had that channel on the route left.
 func (n *network) resumeIntoLeftovers(route, left gmpls.Route, lose func()) {
@@ -202,10 +210,7 @@ func (n *network) resumeIntoLeftovers(route, left gmpls.Route, lose func()) {
 	n.nodes[0].dead = true
 	lose()
 	equal(n.t, "LSPs that the transit node has from the head end", n.nodes[1].book.Booked(west, rsvpte.Both).Len(), 0)
-	second := n.establish(rsvpte.Request{Route: left, EgressPort: otherClient})
-	n.nodes[2].dead = true
-	n.teardown(second.Key)
-	n.run(time.Second)
+	n.leave(left)
 
 	n.restart(0)
 	n.nodes[0].dead, r.Resume = false, rsvpte.Owner{Key: first.Key, LSP: first.LSP}
@@ -250,4 +255,62 @@ func TestAnLSPThatComesBackConnectsLast(t *testing.T) {
 			n.establish(rsvpte.Request{Route: direct})
 		})
 	})
+}
+
+func TestTheNextLegOfATunnelThatHasExpiredConnectsLast(t *testing.T) {
+	n := newRing(t, 4)
+	r := rsvpte.Request{Route: n.route(0, 2, 1), Tunnel: n.nodes[0].Open(n.now, routerID(2)), IngressPort: client, EgressPort: client}
+	n.establish(r)
+	lossless := n.transit
+	n.lose(0, wire.TypePath, 1000)
+	n.lose(1, wire.TypeResvTear, 1)
+	n.run(165 * time.Second)
+	n.leave(n.route(1, 1, 1))
+	n.transit, r.Leg = lossless, 1
+	n.setup(r)
+	n.run(20 * latency) // which fails if light leaks
+	equal(t, "LSPs at the transit node", len(n.nodes[1].LSPs()), 1)
+	equal(t, "its cross-connects", len(n.nodes[1].fabric), 0)
+}
+
+func TestAnLSPThatWaitsToConnectLastOutlastsTheDoubt(t *testing.T) {
+	n := newRing(t, 4, modern)
+	key := n.nodes[0].Open(n.now, routerID(2))
+	r := rsvpte.Request{Route: n.route(0, 2, 1), Tunnel: key, IngressPort: client, EgressPort: client}
+	r.Resume = rsvpte.Owner{Key: key, LSP: n.establish(r).LSP}
+	n.nodes[0].dead = true
+	n.forget(1)
+	n.run(3 * time.Minute)
+	n.leave(n.route(1, 1, 1))
+	n.restart(0)
+	n.nodes[1].Resync(n.now, routerID(0))
+	n.run(152 * time.Second)
+	n.nodes[0].dead = false
+	n.setup(r)
+	n.run(8 * time.Second)
+	n.nodes[0].Modify(n.now, key, 0, rsvpte.Recovery{Scheme: wire.FullRerouting})
+	n.run(20 * latency) // which fails if light leaks
+	equal(t, "LSPs at the transit node", len(n.nodes[1].LSPs()), 1)
+	equal(t, "its cross-connects", len(n.nodes[1].fabric), 0)
+}
+
+func TestHellosSayThatANeighbourIsBack(t *testing.T) {
+	for _, restarts := range []bool{false, true} {
+		n := newRing(t, 4, modern, lenient)
+		n.forget(1)
+		n.establish(rsvpte.Request{Route: n.route(0, 1, 1)})
+		n.run(time.Hour)
+		n.nodes[0].dead = true
+		if n.run(time.Minute); restarts {
+			n.restart(0)
+		}
+		n.nodes[0].dead = false
+		n.run(20 * time.Second)
+		n.nodes[2].dead = true
+		n.setup(rsvpte.Request{Route: n.route(0, 2, 2)})
+		n.run(10 * latency)
+		equal(t, "booked", n.nodes[1].book.Booked(east, rsvpte.Both).Has(2), true)
+		_, connected := n.nodes[1].fabric[gmpls.End{Port: east, Slot: grid.Slot(2)}]
+		equal(t, "connected on the Path pass", connected, false)
+	}
 }

@@ -64,7 +64,9 @@ type network struct {
 	deviceName string
 	// modern nodes have Hellos and RFC 2961.
 	modern bool
-	guide  rsvpte.Guide
+	// records has them report changes of recorded routes.
+	records bool
+	guide   rsvpte.Guide
 	// border and expand are for a network of several domains.
 	border func(i int) *rsvpte.Border
 	expand func(i int, x rsvpte.Expansion) ([]gmpls.Hop, wire.Problem)
@@ -107,7 +109,7 @@ func (n *network) boot(i int) {
 	at := n.nodes[i]
 	at.book, err = ledger.New(ledger.Config{Grid: grid, Clients: []gmpls.InterfaceID{client, otherClient}, FirstSpare: firstSpare, Spares: n.spares, Regenerators: 2})
 	n.must(err)
-	at.Engine, err = rsvpte.New(rsvpte.Config{Router: routerID(i), Grid: grid, Resources: at.book, Guide: n.guide, Rand: rand.New(rand.NewPCG(1, uint64(i))), MaxLSPs: n.limit, Device: n.deviceName, Started: n.now, Restarted: at.restarted, Plain: !n.modern, RecoveryTime: time.Minute, Border: n.border(i)})
+	at.Engine, err = rsvpte.New(rsvpte.Config{Router: routerID(i), Grid: grid, Resources: at.book, Guide: n.guide, Rand: rand.New(rand.NewPCG(1, uint64(i))), MaxLSPs: n.limit, Device: n.deviceName, Started: n.now, Restarted: at.restarted, ReportRecords: n.records, Plain: !n.modern, RecoveryTime: time.Minute, Border: n.border(i)})
 	n.must(err)
 }
 
@@ -322,6 +324,8 @@ func keyOf(e rsvpte.Event) rsvpte.Key {
 	case rsvpte.Restored:
 		return e.Key
 	case rsvpte.Confirmed:
+		return e.Key
+	case rsvpte.Recorded:
 		return e.Key
 	case rsvpte.Deselected:
 		return e.Key

@@ -32,7 +32,7 @@ func (e *Engine) receivePath(now time.Time, p *contents) bool {
 		return true
 	}
 	l := &lsp{id: id, role: Transit, born: now, path: p, recovered: !p.recovery.IsZero(), across: e.crossingOf(p)}
-	if _, l.returned = e.departed.find(id); id.Key.Tail == e.cfg.Router {
+	if l.returned = e.departed.tunnels[id.Key] > 0; id.Key.Tail == e.cfg.Router {
 		l.role = Tail
 	}
 	l.due[pathExpiry] = now.Add(lifetime(p.refresh))

@@ -17,7 +17,7 @@ type inheritance struct {
 	orphans map[Owner]*contents
 	// restarted is set if neighbours may have LSPs that this node has forgotten.
 	restarted bool
-	// met has, for each neighbour, the time of the latest Resync, or else of its first LSP.
+	// met has, for each neighbour, when it last came back, or else the time of its first LSP.
 	met map[gmpls.RouterID]time.Time
 }
 
@@ -30,10 +30,12 @@ func (e *Engine) Inherit(found []gmpls.CrossConnect) {
 	}
 }
 
-// mayBeLit reports whether an LSP from a neighbour may be one that this node had
+func (i *inheritance) has(x gmpls.CrossConnect) bool { return i.feeds[x.Out] == x.In }
+
+// mayBeLit reports whether an LSP came soon enough to be one that this node had
 // before it restarted. A neighbour that is running sends all those again in time.
-func (e *Engine) mayBeLit(now time.Time, neighbour gmpls.RouterID) bool {
-	return e.inherited.restarted && now.Sub(e.inherited.met[neighbour]) < max(lifetime(e.cfg.Refresh), e.cfg.RecoveryTime)
+func (e *Engine) mayBeLit(l *lsp) bool {
+	return e.inherited.restarted && l.born.Sub(e.inherited.met[l.in.remote.Router]) < max(lifetime(e.cfg.Refresh), e.cfg.RecoveryTime)
 }
 
 func (i *inheritance) meet(now time.Time, neighbour gmpls.RouterID) {
@@ -141,15 +143,15 @@ func (e *Engine) clearInherited(now time.Time, l *lsp) {
 	}
 	wishes := e.wishes(nil, l)
 	// A head end knows which LSPs it resumes. To any other, what it finds is left from one that has gone.
-	l.recovered = l.recovered || l.role != Head && slices.ContainsFunc(wishes, func(w wish) bool { return e.inherited.feeds[w.Out] == w.In })
-	clash := func(a, b gmpls.End) bool {
-		if a == b {
-			return !l.recovered
+	l.recovered = l.recovered || l.role != Head && slices.ContainsFunc(wishes, func(w wish) bool { return e.inherited.has(w.CrossConnect) })
+	clash := func(x gmpls.CrossConnect, its, ours gmpls.End) bool {
+		if its == ours {
+			return !l.recovered || !e.mayShare(l, x, ours)
 		}
-		return overlaps(a, b)
+		return overlaps(its, ours)
 	}
 	inTheWay := slices.DeleteFunc(e.Inherited(), func(x gmpls.CrossConnect) bool {
-		return !slices.ContainsFunc(wishes, func(w wish) bool { return clash(x.In, w.In) || clash(x.Out, w.Out) })
+		return !slices.ContainsFunc(wishes, func(w wish) bool { return clash(x, x.In, w.In) || clash(x, x.Out, w.Out) })
 	})
 	for _, x := range inTheWay {
 		delete(e.inherited.feeds, x.Out)
@@ -159,6 +161,24 @@ func (e *Engine) clearInherited(now time.Time, l *lsp) {
 	for _, x := range inTheWay {
 		e.takeOver(now, x.Out)
 	}
+}
+
+// mayShare reports whether a cross-connect at one end of a recovered LSP may be its
+// tunnel's. A tunnel that shares a channel bridges the light from there to both its
+// LSPs. Where no such bridge is due, nothing tells whose the cross-connect is.
+func (e *Engine) mayShare(l *lsp, x gmpls.CrossConnect, at gmpls.End) bool {
+	shared, own := l.in, e.end(l, l.out)
+	if at == own {
+		shared, own = l.out, e.end(l, l.in)
+	}
+	other := x.Out
+	if at == other {
+		other = x.In
+	}
+	if other == own || shared.link == 0 || e.cfg.NoBridges || at == x.Out && !l.bidirectional() {
+		return true
+	}
+	return e.inherited.has(gmpls.CrossConnect{In: at, Out: own}) && e.inherited.has(gmpls.CrossConnect{In: at, Out: other})
 }
 
 // receiveRecoveryPath keeps what a neighbour says that this node once sent it.
@@ -211,6 +231,7 @@ func (e *Engine) heard(now time.Time, event hop.Event) {
 			e.fail(now, l, e.refuse(wire.NoRoute, "%s has not come back within its restart time", h.Neighbour))
 		})
 	case hop.Back:
+		e.inherited.met[h.Neighbour] = now
 		each(h.Neighbour, func(l *lsp) {
 			e.extend(now, l, h.Neighbour, lifetime(e.cfg.Refresh))
 			if e.insist(now, l, h.Neighbour); l.comesFrom(h.Neighbour) && l.state == StateUp {
@@ -218,6 +239,7 @@ func (e *Engine) heard(now time.Time, event hop.Event) {
 			}
 		})
 	case hop.Restarted:
+		e.inherited.met[h.Neighbour] = now
 		each(h.Neighbour, func(l *lsp) { e.helpRecover(now, l, h) })
 	}
 	e.wake(now)

@@ -2,6 +2,7 @@ package rsvpte
 
 import (
 	"reflect"
+	"slices"
 	"time"
 
 	"github.com/lightloom/lightloom/gmpls"
@@ -150,8 +151,9 @@ func (e *Engine) depart(now time.Time, l *lsp, r *refusal) {
 
 // departures keeps the latest maxDepartures.
 type departures struct {
-	byID  map[Owner]departure
-	order []Owner
+	byID    map[Owner]departure
+	tunnels map[Key]int // how many of each
+	order   []Owner
 }
 
 const maxDepartures = 2048
@@ -163,14 +165,19 @@ func (d *departures) find(id Owner) (departure, bool) {
 
 func (d *departures) add(id Owner, latest departure) {
 	if d.byID == nil {
-		d.byID = map[Owner]departure{}
+		d.byID, d.tunnels = map[Owner]departure{}, map[Key]int{}
 	}
-	if _, ok := d.byID[id]; !ok {
-		if len(d.order) == maxDepartures {
-			delete(d.byID, d.order[0])
-			d.order = d.order[1:]
+	if _, ok := d.byID[id]; ok {
+		d.order = slices.DeleteFunc(d.order, func(o Owner) bool { return o == id })
+	} else {
+		d.tunnels[id.Key]++
+	}
+	if d.byID[id], d.order = latest, append(d.order, id); len(d.order) > maxDepartures {
+		oldest := d.order[0]
+		d.order = d.order[1:]
+		delete(d.byID, oldest)
+		if d.tunnels[oldest.Key]--; d.tunnels[oldest.Key] == 0 {
+			delete(d.tunnels, oldest.Key)
 		}
-		d.order = append(d.order, id)
 	}
-	d.byID[id] = latest
 }

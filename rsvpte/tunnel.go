@@ -93,7 +93,7 @@ func (e *Engine) choose(t *tunnel) []wish {
 	}
 	weight := func(w wish) int {
 		r := w.lsp.rank(w.from)
-		if r != inCharge && (slices.Contains(t.asked, w.CrossConnect) || e.inherited.feeds[w.Out] == w.In) {
+		if r != inCharge && (slices.Contains(t.asked, w.CrossConnect) || e.inherited.has(w.CrossConnect)) {
 			return 2*int(r) + 1
 		}
 		return 2 * int(r)

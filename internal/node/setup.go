@@ -121,11 +121,12 @@ func (n *Node) takeRecorded(l *leg, recorded gmpls.Route) {
 }
 
 func (n *Node) up(now time.Time, c *call, l *leg, r role, e rsvpte.Up) {
+	stored := l.route
 	n.takeRecorded(l, e.Route)
 	if l.state == signalling && (r != protecting || c.Request.Protect == nodeapi.Restore) {
 		c.SetupMs = milliseconds(e.Took)
 	}
-	c.changed = c.changed || l.state != resumed
+	c.changed = c.changed || l.state != resumed || !slices.Equal(stored, l.route)
 	l.id, l.state, l.since = e.LSP, up, now
 	c.FromPort, c.ToPort, c.stale = e.IngressPort, e.EgressPort, true
 	if c.search != nil && c.search.role == r {

@@ -40,7 +40,7 @@ import (
 //	run DURATION | converge | audit | device DURATION CHANCE-OF-FAILURE
 //	ping HOST HOST | load HOST DURATION   the host sends 1 Mbit/s beside the next commands
 //	expect lsp NAME STATE [route=A,B] [channel=N] [channels=N,M] [3r=B,C] [by=pce]
-//	    [working=A,B] [protecting=A,C] [on=working] [reserved=CHANNEL] [why=WORD]
+//	    [working=A,B] [protecting=A,C] [on=working] [reserved=CHANNEL] [why=WORD] [stored]
 //	expect ted NODE NODES LINKS | expect link A B STATE | expect xc N | expect 3r NODE FREE
 //	expect alarms [KIND:A-B ...] | expect log NODE TEXT...
 func TestScenarios(t *testing.T) {
@@ -358,6 +358,7 @@ func (s *scenario) expectLSP(name string, want []string) (err error) {
 		if l.Name != name || l.Role != nodeapi.Head {
 			continue
 		}
+		stored := slices.Equal(l.Route, s.Stored(s.heads[name].Name, name).Route)
 		l = s.Whole(l)
 		var route, channels, regenerators []string
 		for _, h := range l.Route {
@@ -370,6 +371,9 @@ func (s *scenario) expectLSP(name string, want []string) (err error) {
 			}
 		}
 		facts = []string{string(l.State), "route=" + strings.Join(append(route, s.name(l.Tail)), ","), "by=" + l.ComputedBy, "(" + l.Reason + ")"}
+		if stored {
+			facts = append(facts, "stored")
+		}
 		for _, word := range strings.Fields(strings.NewReplacer(",", "", ";", "", ":", "").Replace(l.Reason)) {
 			facts = append(facts, "why="+word)
 		}
